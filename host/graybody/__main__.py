@@ -1,0 +1,5 @@
+import sys
+
+from graybody.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Rig files and data that ship with the package."""

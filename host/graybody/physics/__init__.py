@@ -1,0 +1,1 @@
+"""Heat transfer and material properties. No I/O."""

@@ -1,0 +1,1 @@
+"""The rig file: one description of a bench, for live runs and files alike."""

@@ -1,0 +1,1 @@
+"""The run file: raw readings, events and the rig text, in SQLite."""

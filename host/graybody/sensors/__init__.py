@@ -1,0 +1,1 @@
+"""From raw readings to kelvin and watts."""

@@ -1,0 +1,1 @@
+"""Raw tables, from a run file or a logger's file."""

@@ -1,0 +1,1 @@
+"""Propagation of uncertainty through a measurement equation."""

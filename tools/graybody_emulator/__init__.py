@@ -1,0 +1,1 @@
+"""A virtual bench that runs the shipped firmware."""
