@@ -7,6 +7,7 @@ readings cannot rule out stays in the interval.
 """
 
 from dataclasses import dataclass
+from math import hypot
 
 import numpy as np
 
@@ -15,25 +16,41 @@ from graybody.windows.trace import Trace
 
 BINS = 32
 TIME_CONSTANTS = np.geomspace(0.03, 12.0, 36)  # in lengths of the record
+WHOLE_STEP = -1 / np.expm1(-1 / TIME_CONSTANTS)  # over the way made so far, for the main mode alone
+GRID_STEP = float(np.log(TIME_CONSTANTS[1] / TIME_CONSTANTS[0]))
 
-# Side modes: time constants as multiples of the main one, and their sizes as shares of the step.
-FAST_MODES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2])
-FAST_SIZES = np.array([0.3, 0.3, 0.3, 0.1])
+# Each mode's time constant is a multiple of the main one. Sizes are standard deviations, in steps.
+MODES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
+SIZES = np.array([0.3, 0.3, 0.2, 0.1, 0.25])
+HARMONICS = np.array([2.0, 3.0, 4.0, 6.0])
 SLOW_MODES = np.array([2.0, 4.0, 8.0])
+SLOW_LEAN = 0.7  # in sizes: a mount or a wall that warms up carries the sample further the same way
+EARLY_SIZE, EARLY_LIFE = 0.05, 0.05  # in steps, and in time constants
 
-# Kinds of rig: the size of each slow mode, the room's wander in one time constant, and the prior weight.
+# Kinds of rig: the size of each slow mode, the room's wander in one time constant, the weight before
+# any reading, and how strongly a loss that is not linear adds to the fast modes.
 RIGS = np.array(
     [
-        (0.008, 0.001, 0.30),
-        (0.008, 0.004, 0.30),
-        (0.008, 0.016, 0.06),
-        (0.04, 0.001, 0.12),
-        (0.04, 0.004, 0.12),
-        (0.15, 0.001, 0.04),
-        (0.15, 0.006, 0.04),
-        (0.04, 0.06, 0.02),
+        (0.012, 0.001, 0.36, 0.0),
+        (0.012, 0.004, 0.32, 0.0),
+        (0.012, 0.016, 0.05, 0.0),
+        (0.04, 0.001, 0.07, 0.0),
+        (0.04, 0.004, 0.07, 0.0),
+        (0.15, 0.001, 0.015, 0.0),
+        (0.15, 0.006, 0.015, 0.0),
+        (0.04, 0.06, 0.01, 0.0),
+        (0.012, 0.001, 0.08, 1.5),
+        (0.04, 0.001, 0.01, 1.5),
     ]
 )
+
+# Allowances for what no fit can see. The pace is the speed over the last third, over the mean speed:
+# for one exponential it is 0.69 after one time constant and 0.45 after two.
+BENDING = 1.2  # a loss that is not linear bends the rest of the way by about its square
+HIDDEN = 0.6  # at the fastest pace: while the pace is high, a slower mode may hide behind it
+ROOM = 0.01  # of the step
+FASTEST = 0.76
+FURTHEST = 0.42  # of the step; with more still to come, slow and fast modes cannot be told apart
 
 
 @dataclass(frozen=True)
@@ -43,30 +60,39 @@ class Plateau:
     time_constant_s: float
 
 
-def predict_plateau(step: Trace, resolution: float) -> Plateau:
-    """Extrapolate readings that begin at a step and that move by more than their noise."""
+def predict_plateau(step: Trace, resolution: float) -> Plateau | None:
+    """Extrapolate readings that begin at a step and that move. None where it is too early."""
     means, counts = step.binned(BINS)
-    start, moved = means.values[0], float(np.ptp(means.values))
+    start = float(means.values[0])
+    moved = float(np.copysign(np.ptp(means.values), means.values[-1] - start))
     time = (means.time_s - step.time_s[0]) / step.span_s
     rise = (means.values - start) / moved
     noise = _noise_variance(step, counts, resolution) / moved**2
 
-    covariance, with_plateau, plateau_variance = _prior(time, noise)
-    sides = np.stack([np.broadcast_to(rise, with_plateau.shape), with_plateau], axis=-1)
-    solved = np.linalg.solve(covariance, sides)
-    mean = np.sum(with_plateau * solved[..., 0], axis=-1)
-    variance = plateau_variance - np.sum(with_plateau * solved[..., 1], axis=-1)
-    evidence = -0.5 * (solved[..., 0] @ rise + np.linalg.slogdet(covariance)[1])
-    weight = RIGS[:, 2, None] * np.exp(evidence - evidence.max())
+    # Condition the last entry, the plateau, on the others, the bins.
+    expected, covariance = _prior(time)
+    bins, with_plateau = covariance[..., :-1, :-1] + np.diag(noise + 1e-8), covariance[..., :-1, -1]
+    surprise = rise - expected[..., :-1]
+    solved = np.linalg.solve(bins, np.stack([surprise, with_plateau], axis=-1))
+    mean = expected[..., -1] + np.vecdot(with_plateau, solved[..., 0])
+    variance = covariance[..., -1, -1] - np.vecdot(with_plateau, solved[..., 1])
+    evidence = -0.5 * (np.vecdot(surprise, solved[..., 0]) + np.linalg.slogdet(bins)[1])
+    # Without WHOLE_STEP, a long time constant would be marked down merely for implying a large step.
+    weight = RIGS[:, 2, None] * WHOLE_STEP * np.exp(evidence - evidence.max())
     weight /= weight.sum()
 
-    low, middle, high = _quantiles(mean.ravel(), np.sqrt(variance).ravel(), weight.ravel())
-    time_constant = np.exp(weight.sum(axis=0) @ np.log(TIME_CONSTANTS))
-    return Plateau(
-        float(start + moved * middle),
-        float(moved * max(high - middle, middle - low)),
-        float(time_constant * step.span_s),
-    )
+    middle, half_width = _interval(mean.ravel(), np.sqrt(variance).ravel(), weight.ravel())
+    left = middle - rise[-1]
+    late = means.last(max(step.span_s / 3, means.time_s[-1] - means.time_s[-3]))
+    pace = abs(late.trend()[0] / moved) * means.span_s / late.span_s
+    if abs(left) > FURTHEST * abs(middle) or pace > FASTEST:
+        return None
+    bending = max(BENDING * left**2 / max(middle, 1.0), HIDDEN * (pace / FASTEST) ** 6)
+    half_width = hypot(half_width, bending, ROOM)
+    if half_width > FURTHEST * abs(middle):
+        return None
+    time_constant = float(np.exp(weight.sum(axis=0) @ np.log(TIME_CONSTANTS)))
+    return Plateau(start + moved * middle, abs(moved) * half_width, time_constant * step.span_s)
 
 
 def _noise_variance(step: Trace, counts: Array, resolution: float) -> Array:
@@ -81,39 +107,43 @@ def _noise_variance(step: Trace, counts: Array, resolution: float) -> Array:
     return np.maximum(scatter**2 / counts, correlated) + rounding
 
 
-def _prior(time: Array, noise: Array) -> tuple[Array, Array, Array]:
-    """Covariances of the bins, of the bins with the plateau, and of the plateau, by [rig, time constant]."""
-    age = time / TIME_CONSTANTS[:, None]
-    step_squared = np.expm1(-1 / TIME_CONSTANTS) ** -2.0  # the whole step, had it one time constant
+def _prior(time: Array) -> tuple[Array, Array]:
+    """The mean and covariance of the bins followed by the plateau, by [rig, time constant]."""
+    age = np.append(time, 1e6) / TIME_CONSTANTS[:, None]
+    whole = WHOLE_STEP[:, None]
+    slow_size, wander_size = RIGS[:, 0, None, None], RIGS[:, 1, None, None]
 
-    def modes(multiples: Array, sizes: Array) -> tuple[Array, Array, float]:
-        shapes = -np.expm1(-age[..., None] / multiples) * sizes
-        return shapes @ shapes.transpose(0, 2, 1), shapes @ sizes, float(sizes @ sizes)
-
-    common = modes(np.append(FAST_MODES, 1.0), np.append(FAST_SIZES, 1.0))
-    slow = modes(SLOW_MODES, np.ones(len(SLOW_MODES)))
-    wander = np.minimum(age[:, :, None], age[:, None, :]), age, age[:, -1] + 3.0  # a random walk
-    slow_size, wander_size = RIGS[:, 0] ** 2, RIGS[:, 1] ** 2
-
-    def total(part: int, dimensions: int) -> Array:
-        rig = (-1,) + (1,) * (dimensions + 1)
-        mixed = common[part] + slow_size.reshape(rig) * slow[part] + wander_size.reshape(rig) * wander[part]
-        return 1.0 + mixed * step_squared.reshape(rig[:-1])  # the 1 frees the starting level
-
-    covariance = total(0, 2)
+    modes = -np.expm1(-age[..., None] / MODES) * SIZES
+    between_grid_points = GRID_STEP / 2 * age * np.exp(-age)
+    shapes = np.concatenate([modes, between_grid_points[..., None]], axis=-1)
+    harmonics = np.exp(-age[..., None] * HARMONICS) - np.exp(-age[..., None])
+    slow = -np.expm1(-age[..., None] / SLOW_MODES)
     # Dead time and diffusion shape the first readings in ways that no few exponentials follow.
-    early = step_squared[:, None] * (0.05 * np.exp(-age / 0.08)) ** 2
-    diagonal = np.arange(len(time))
-    covariance[..., diagonal, diagonal] += noise + early + 1e-8
-    return covariance, total(1, 1), total(2, 0)
+    early = (EARLY_SIZE * np.exp(-age / EARLY_LIFE))[..., None] ** 2 * np.eye(age.shape[1])
+    walked = np.minimum(age, age[:, -2, None] + 3.0)  # the plateau lies some three time constants ahead
+    walk = np.minimum(walked[:, :, None], walked[:, None, :])
+
+    mean = -np.expm1(-age) + SLOW_LEAN * slow_size * slow.sum(axis=-1)
+    covariance = (
+        (shapes @ shapes.mT + early)
+        + slow_size[..., None] ** 2 * (slow @ slow.mT)
+        + RIGS[:, 3, None, None, None] ** 2 * (harmonics @ harmonics.mT)
+        + wander_size[..., None] ** 2 * walk
+    )
+    return whole * mean, whole[..., None] ** 2 * covariance + 1.0  # the 1 frees the starting level
 
 
-def _quantiles(mean: Array, deviation: Array, weight: Array) -> Array:
-    """The 2.5, 50 and 97.5 % points of a mixture of normal distributions."""
-    likely = weight > 1e-6
+def _interval(mean: Array, deviation: Array, weight: Array) -> tuple[float, float]:
+    """The median of a mixture of normal distributions, and the distance from it that holds 95 %."""
+    likely = weight > 1e-5
     z = np.linspace(-4, 4, 81)
     points = (mean[likely, None] + deviation[likely, None] * z).ravel()
     mass = (weight[likely, None] * np.exp(-(z**2) / 2)).ravel()
-    order = np.argsort(points)
-    below = np.cumsum(mass[order]) - mass[order] / 2
-    return np.interp(np.array([0.025, 0.5, 0.975]) * mass.sum(), below, points[order])
+
+    def quantile(values: Array, share: float) -> float:
+        order = np.argsort(values)
+        below = np.cumsum(mass[order]) - mass[order] / 2
+        return float(np.interp(share * mass.sum(), below, values[order]))
+
+    middle = quantile(points, 0.5)
+    return middle, quantile(np.abs(points - middle), 0.95)

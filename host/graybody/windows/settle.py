@@ -16,7 +16,7 @@ FEWEST_READINGS = 10
 BAND = 0.01  # of the step, either side of the plateau
 HOLD = 0.2  # of the time since the step, and at least one rise time
 RISE_TIMES = 4.5  # an exponential needs as many to come within the band
-WIDEST = 0.5  # of the predicted step; a wider interval tells nothing
+FLIP = 1.5  # the trend that one step of the logger can fake, in steps
 
 
 class Final(NamedTuple):
@@ -189,7 +189,7 @@ def _creeps(step: Trace, band: float, resolution: float) -> bool:
     if min(len(late), len(before)) < 3:
         return False
     change, error = late.trend()
-    clear = abs(change) > max(0.3 * band, 1.5 * resolution, 3 * error)
+    clear = abs(change) > max(0.3 * band, FLIP * resolution, 3 * error)
     return clear and before.trend()[0] / change < 1.6
 
 
@@ -198,11 +198,11 @@ def _settled(step: Trace, hold_s: float, band: float, resolution: float, rise_s:
     if len(held) < 3:
         return None
     change, error = held.trend()
-    if abs(change) > band + 2 * error:
+    if abs(change) > max(band, FLIP * resolution) + 2 * error:
         return None
     # A slow mode too small to show yet is ruled out only as the hold grows long.
-    unseen = band * min(1.0, 6 * rise_s / step.span_s)
-    final = _level(step.last(hold_s / 2), resolution, hypot(change, unseen))
+    unseen = band * min(1.0, 12 * rise_s / step.span_s)
+    final = _level(step.last(hold_s / 2), resolution, hypot(1.5 * change, unseen))
     means, counts = step.binned(120)
     noise = np.maximum(held.scatter() / np.sqrt(counts), means.last(step.span_s / 2).scatter())
     outside = np.flatnonzero(np.abs(means.values - final.value) > np.hypot(1.01 * band, 4 * noise))
@@ -217,12 +217,11 @@ def _heading(step: Trace, band: float, resolution: float, state: str) -> Settlin
     if len(step.binned(32)[0]) < FEWEST_READINGS - 2:
         return _unknown("It is too early to tell: the readings are too few or too far apart.")
     plateau = predict_plateau(step, resolution)
-    size = abs(plateau.value - step.values[0])
-    if plateau.U95 > WIDEST * size or plateau.time_constant_s > 2 * step.span_s:
+    if plateau is None:
         return _unknown(f"{state}, and it is too early to tell where it will end.")
-    band = max(band, BAND * size)
-    tau_s = plateau.time_constant_s
+    band = max(band, BAND * abs(plateau.value - step.values[0]))
     left = abs(plateau.value - step.last(step.span_s / 32).values.mean())
+    tau_s = plateau.time_constant_s
     in_band_s = step.span_s + tau_s * log(max(left / band, 0.5))
     held_s = max(in_band_s + tau_s, in_band_s / (1 - HOLD))
     final = Final(plateau.value, plateau.U95)
