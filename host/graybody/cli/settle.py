@@ -42,10 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.from_s >= arguments.until_s:
         raise InputError(
-            f"--from {arguments.from_s:g} is not before --until {arguments.until_s:g}. Swap them."
+            f"--from {arguments.from_s:g} is not before --until {arguments.until_s:g}. "
+            "Give the earlier time to --from."
         )
     table = read_table(arguments.data, file_options(arguments))
-    column = table.column(arguments.column)
+    key = arguments.column
+    column = _run_column(table, table.rig_text, key) if table.rig_text else table.column(key)
     time_s = _time_axis(table, arguments)
     valid = np.isfinite(time_s) & np.isfinite(column.values)
     if not valid.any():
@@ -79,8 +81,20 @@ def _seconds(text: str) -> float:
     return seconds
 
 
+def _run_column(table: Table, rig_text: str, key: str) -> Column:
+    """A run file's channel as a temperature, a power and so on. Positions are those that `inspect` shows."""
+    from graybody.rig.load import parse_rig  # slow to import, and a plain table needs neither
+    from graybody.sensors.converted import converted
+
+    physical = converted(table, parse_rig(rig_text, f"the rig in {table.source}"))
+    raw = table.find(key)
+    return physical.column(key) if raw is None else physical.find(raw.name) or raw
+
+
 def _time_axis(table: Table, arguments: argparse.Namespace) -> Array:
-    time_s = table.time_for(arguments.column) if arguments.time is None else table.seconds(arguments.time)
+    if arguments.time is not None:
+        return table.seconds(arguments.time)
+    time_s = table.time_s if table.rig_text else table.time_for(arguments.column)
     if time_s is None:
         raise InputError(
             f"{table.source} shows no time column. Name it with --time, such as --time 1 for the first."
@@ -92,8 +106,9 @@ def _described(column: Column, answer: Settling) -> str:
     verdict = f"has been settled since {answer.settled_at_s:.0f} s" if answer.settled else "has not settled"
     lines = [f"{column.name} {verdict}. {answer.reason}"]
     if answer.final:
+        unit = (column.unit or "").replace("deg", "°")
         label = "Plateau" if answer.settled else "Heading for"
-        lines.append(f"{label}: {_with_interval(answer.final)} {column.unit or ''}".rstrip() + " (95 %)")
+        lines.append(f"{label}: {_with_interval(answer.final)} {unit}".rstrip() + " (95 %)")
     if answer.remaining_s:
         lines.append(f"Time left: about {_duration(answer.remaining_s)}")
     return "\n".join(lines)

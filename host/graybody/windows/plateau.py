@@ -22,7 +22,7 @@ GRID_STEP = float(np.log(TIME_CONSTANTS[1] / TIME_CONSTANTS[0]))
 # Each mode's time constant is a multiple of the main one. Sizes are standard deviations, in steps.
 MODES = np.array([1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
 SIZES = np.array([0.3, 0.3, 0.2, 0.1, 0.25])
-HARMONICS = np.array([2.0, 3.0, 4.0, 6.0])
+HARMONICS = np.array([2.0, 3.0, 4.0, 6.0])  # radiation adds multiples of the main rate
 SLOW_MODES = np.array([2.0, 4.0, 8.0])
 SLOW_LEAN = 0.7  # in sizes: a mount or a wall that warms up carries the sample further the same way
 EARLY_SIZE, EARLY_LIFE = 0.05, 0.05  # in steps, and in time constants
@@ -44,12 +44,10 @@ RIGS = np.array(
     ]
 )
 
-# Allowances for what no fit can see. The pace is the speed over the last third, over the mean speed:
-# for one exponential it is 0.69 after one time constant and 0.45 after two.
+# Allowances for what no fit can see, set for coverage on simulated responses.
 BENDING = 1.2  # a loss that is not linear bends the rest of the way by about its square
-HIDDEN = 0.6  # at the fastest pace: while the pace is high, a slower mode may hide behind it
+HIDDEN, SLOWING = 2.8, 220.0
 ROOM = 0.01  # of the step
-FASTEST = 0.76
 FURTHEST = 0.42  # of the step; with more still to come, slow and fast modes cannot be told apart
 
 
@@ -83,16 +81,29 @@ def predict_plateau(step: Trace, resolution: float) -> Plateau | None:
 
     middle, half_width = _interval(mean.ravel(), np.sqrt(variance).ravel(), weight.ravel())
     left = middle - rise[-1]
-    late = means.last(max(step.span_s / 3, means.time_s[-1] - means.time_s[-3]))
-    pace = abs(late.trend()[0] / moved) * means.span_s / late.span_s
-    if abs(left) > FURTHEST * abs(middle) or pace > FASTEST:
-        return None
-    bending = max(BENDING * left**2 / max(middle, 1.0), HIDDEN * (pace / FASTEST) ** 6)
-    half_width = hypot(half_width, bending, ROOM)
-    if half_width > FURTHEST * abs(middle):
+    bending = BENDING * left**2 / max(middle, 1.0)
+    half_width = hypot(half_width, max(bending, _hidden_mode(Trace(time, rise))), ROOM)
+    if max(abs(left), half_width) > FURTHEST * abs(middle):
         return None
     time_constant = float(np.exp(weight.sum(axis=0) @ np.log(TIME_CONSTANTS)))
     return Plateau(start + moved * middle, abs(moved) * half_width, time_constant * step.span_s)
+
+
+def _hidden_mode(rise: Trace) -> float:
+    """How much a slower mode may still add, as a share of the way made so far.
+
+    The pace is the speed over the last third, over the mean speed. For one exponential it is 0.69 after
+    one time constant, and 0.45 after two. A pace above what the first quarter promised shows that the
+    decay is itself slowing down.
+    """
+    late = rise.last(max(rise.span_s / 3, rise.time_s[-1] - rise.time_s[-3]))
+    pace = abs(late.trend()[0]) * rise.span_s / late.span_s
+    first_quarter = np.interp(rise.time_s[0] + rise.span_s / 4, rise.time_s, rise.values)
+    rates = 1 / TIME_CONSTANTS[::-1]
+    quarters = np.expm1(-rates / 4) / np.expm1(-rates)
+    paces = 3 * np.expm1(rates / 3) / np.expm1(rates)
+    excess = max(pace - float(np.interp(first_quarter, quarters, paces)), 0.0)
+    return hypot(HIDDEN * pace**6, SLOWING * excess * pace**5)
 
 
 def _noise_variance(step: Trace, counts: Array, resolution: float) -> Array:

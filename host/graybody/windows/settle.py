@@ -10,12 +10,13 @@ from graybody.arrays import Array
 from graybody.errors import InputError
 from graybody.windows.onset import latest_onset_s, outline, swings
 from graybody.windows.plateau import predict_plateau
-from graybody.windows.trace import Trace
+from graybody.windows.trace import MAD_TO_SIGMA, Trace
 
 FEWEST_READINGS = 10
 BAND = 0.01  # of the step, either side of the plateau
 HOLD = 0.2  # of the time since the step, and at least one rise time
 RISE_TIMES = 4.5  # an exponential needs as many to come within the band
+STEADY_CREEP, DYING_CREEP = 1.3, 1.6  # by how much the drift falls from one quarter to the next
 FLIP = 1.5  # the trend that one step of the logger can fake, in steps
 
 
@@ -101,18 +102,21 @@ def _judge(trace: Trace) -> Settling:
     size, rise_s = _size_and_rise_time(step)
     # The way back from an overshoot is a small step of its own, but belongs to the large one.
     band = max(BAND * max(size, extent / 3), resolution)
-    hold_s = max(HOLD * step.span_s, rise_s)
 
     if _is_stuck(step, band, resolution):
         return _unknown("The reading froze while it should still move. Check the sensor.")
     if _oscillates(step.last(step.span_s / 2), band) or swings(line, max(2 * band, tolerance)):
         return _unknown("It oscillates, so it has no plateau.")
-    if step.span_s >= RISE_TIMES * rise_s:
-        if _creeps(step, band, resolution):
-            return _heading(step, band, resolution, "It still creeps")
-        if answer := _settled(step, hold_s, band, resolution, rise_s):
-            return answer
-    return _heading(step, band, resolution, "It is still moving")
+    if step.span_s < RISE_TIMES * rise_s:
+        return _heading(step, band, resolution, "It is still moving")
+    slowing = _creep(step, band, resolution)
+    if slowing is not None and 0 < slowing < STEADY_CREEP:
+        return _unknown("It creeps at a steady rate, so it is too early to tell where it will end.")
+    if slowing is not None and slowing < DYING_CREEP:
+        return _heading(step, band, resolution, "It still creeps")
+    if _turns_back(step, band, resolution):
+        return _heading(step, band, resolution, "It is coming back from an overshoot")
+    return _settled(step, rise_s, band, resolution) or _heading(step, band, resolution, "It is still moving")
 
 
 def _is_flat(trace: Trace, resolution: float) -> bool:
@@ -124,9 +128,8 @@ def _is_flat(trace: Trace, resolution: float) -> bool:
     # Von Neumann's ratio is 1 for independent means, and larger for any slow movement.
     independent = np.var(means.values) <= 2.5 * np.mean(np.diff(means.values) ** 2) / 2
     fine, _ = trace.binned(240)
-    calm = np.abs(fine.values - np.median(fine.values)).max() <= max(
-        7 * np.median(np.abs(fine.values - np.median(fine.values))) * 1.48, resolution
-    )
+    away = np.abs(fine.values - np.median(fine.values))
+    calm = away.max() <= 7 * max(MAD_TO_SIGMA * np.median(away), resolution / 3)  # no step at the very end
     return bool(independent and calm and abs(change) <= 4 * error)
 
 
@@ -182,35 +185,53 @@ def _oscillates(trace: Trace, band: float) -> bool:
     return bool(repeats and spectrum[peak] > band and spectrum[peak] ** 2 / 2 > share * values.var())
 
 
-def _creeps(step: Trace, band: float, resolution: float) -> bool:
-    """Whether the last quarter drifts clearly, and hardly more slowly than the quarter before it."""
+def _creep(step: Trace, band: float, resolution: float) -> float | None:
+    """The drift of the third quarter over that of the last; None unless the last one's is clear."""
     quarter_s, end_s = step.span_s / 4, step.time_s[-1]
     late, before = step.last(quarter_s), step.between(end_s - 2 * quarter_s, end_s - quarter_s)
     if min(len(late), len(before)) < 3:
+        return None
+    change, error = late.trend()
+    if abs(change) <= max(0.3 * band, FLIP * resolution, 3 * error):
+        return None
+    return before.trend()[0] / change
+
+
+def _turns_back(step: Trace, band: float, resolution: float) -> bool:
+    """Whether the last eighth clearly moves against the step. The top of an overshoot is flat too."""
+    late = step.last(step.span_s / 8)
+    if len(late) < 6:
         return False
     change, error = late.trend()
-    clear = abs(change) > max(0.3 * band, FLIP * resolution, 3 * error)
-    return clear and before.trend()[0] / change < 1.6
+    against = -change * np.sign(late.values.mean() - step.values[0])
+    return bool(against > max(0.15 * band, FLIP * resolution, 4 * error))
 
 
-def _settled(step: Trace, hold_s: float, band: float, resolution: float, rise_s: float) -> Settling | None:
-    held = step.last(hold_s)
-    if len(held) < 3:
+def _settled(step: Trace, rise_s: float, band: float, resolution: float) -> Settling | None:
+    held = step.last(max(HOLD * step.span_s, rise_s))
+    if len(held) < 2:
         return None
     change, error = held.trend()
     if abs(change) > max(band, FLIP * resolution) + 2 * error:
         return None
     # A slow mode too small to show yet is ruled out only as the hold grows long.
     unseen = band * min(1.0, 12 * rise_s / step.span_s)
-    final = _level(step.last(hold_s / 2), resolution, hypot(1.5 * change, unseen))
-    means, counts = step.binned(120)
-    noise = np.maximum(held.scatter() / np.sqrt(counts), means.last(step.span_s / 2).scatter())
-    outside = np.flatnonzero(np.abs(means.values - final.value) > np.hypot(1.01 * band, 4 * noise))
-    entered = outside[-1] + 1 if len(outside) else 0
-    if entered == len(means) or means.time_s[entered] > held.time_s[0]:
+    final = _level(held.last(held.span_s / 2), resolution, hypot(1.5 * change, unseen))
+    correlated = step.last(step.span_s / 2).binned(60)[0].scatter()
+
+    def entered_s(part: Trace) -> float:
+        means, counts = part.binned(120)
+        noise = np.maximum(held.scatter() / np.sqrt(counts), correlated)
+        outside = np.flatnonzero(np.abs(means.values - final.value) > np.hypot(1.01 * band, 4 * noise))
+        return float(np.append(means.time_s, np.inf)[outside[-1] + 1 if len(outside) else 0])
+
+    since_s = entered_s(step)
+    if since_s > held.time_s[0]:
         return None
+    if since_s - step.time_s[0] < step.span_s / 10:  # a long plateau makes the bins too coarse for the step
+        since_s = min(since_s, entered_s(step.between(step.time_s[0], since_s + step.span_s / 120)))
     reason = f"It has stayed within {band:.2g} of its plateau, apart from noise."
-    return Settling(True, float(means.time_s[entered]), final, 0.0, reason)
+    return Settling(True, since_s, final, 0.0, reason)
 
 
 def _heading(step: Trace, band: float, resolution: float, state: str) -> Settling:
