@@ -1,0 +1,90 @@
+"""Judges each scan against the host's limits. It works on codes and knows no physics."""
+
+from graybody_protocol.messages import (
+    COLD_JUNCTION,
+    CONVERTER,
+    FROZEN,
+    NO_ANSWER,
+    OPEN_GUARD,
+    OVER_CURRENT,
+    OVER_POWER,
+    OVER_TEMPERATURE,
+    STRAY_CURRENT,
+)
+
+# These are dangerous in themselves. The others only blind the guard, which matters once heat is wanted.
+DANGERS = (OVER_TEMPERATURE, OVER_CURRENT, OVER_POWER, STRAY_CURRENT)
+
+
+def _check(row: list, length: int) -> None:
+    if len(row) != length or not all(type(field) is int for field in row):
+        raise ValueError("malformed limit")
+
+
+class Guard:
+    def __init__(self, limits: dict, channels: int) -> None:
+        self._junction = limits["junction"]
+        self._parts = limits["parts"]
+        self._circuits = limits["circuits"]
+        if not (self._parts and all(self._parts) and self._circuits):
+            raise ValueError("limits need a guard sensor and a power monitor")
+        self.channels = set()
+        if self._junction is not None:
+            _check(self._junction, 3)
+            self.channels.add(self._junction[0])
+        for part in self._parts:
+            for sensor in part:
+                _check(sensor, 4)
+                self.channels.add(sensor[0])
+        for circuit in self._circuits:
+            _check(circuit, 5)
+            self.channels.update(circuit[:2])
+        if min(self.channels) < 0 or max(self.channels) >= channels:
+            raise ValueError("a limit names no channel")
+        self.distrusted: set = set()
+
+    def judge(self, codes: list, flags: list, resting: bool) -> "tuple[str, int] | None":
+        """The worst fault and its channel. `resting` says that the heater was off for the whole scan."""
+        fault = self._electrical(codes, flags, resting) or self._thermal(codes, flags)
+        if fault and fault[0] in DANGERS:
+            return fault
+        for channel in self.channels:
+            if flags[channel] & (NO_ANSWER | FROZEN):
+                return CONVERTER, channel
+        return fault
+
+    def _electrical(self, codes: list, flags: list, resting: bool) -> "tuple[str, int] | None":
+        for voltage, current, max_current, stray_current, max_product in self._circuits:
+            if flags[current] & (NO_ANSWER | FROZEN):
+                continue
+            flowing = abs(codes[current])
+            if resting and flowing > stray_current:
+                return STRAY_CURRENT, current
+            if flags[current] or flowing > max_current:
+                return OVER_CURRENT, current
+            if flags[voltage] or flowing * codes[voltage] > max_product:
+                return OVER_POWER, current
+        return None
+
+    def _thermal(self, codes: list, flags: list) -> "tuple[str, int] | None":
+        junction = 0
+        if self._junction is not None:
+            channel, low, high = self._junction
+            junction = codes[channel]
+            if flags[channel] or not low <= junction <= high:
+                return COLD_JUNCTION, channel
+        fault = None
+        for part in self._parts:
+            watched = False
+            for channel, sign, slope, limit in part:
+                # A broken wire flickers through plausible values, so a sensor that was open once is out.
+                if flags[channel] and not flags[channel] & (NO_ANSWER | FROZEN):
+                    self.distrusted.add(channel)
+                if flags[channel] or channel in self.distrusted:
+                    continue
+                if sign * codes[channel] + (slope * junction >> 16) > limit:
+                    return OVER_TEMPERATURE, channel
+                watched = True
+            if not watched:
+                fault = OPEN_GUARD, part[0][0]
+        return fault
