@@ -1,24 +1,35 @@
-"""A data file as a table."""
+"""A data file as a table, whatever wrote it."""
 
+import io
 from pathlib import Path
 
-import numpy as np
-
+from graybody.errors import InputError
 from graybody.tables.options import ReadOptions
-from graybody.tables.table import Column, Table
-from graybody.tables.units import is_time_name, split_unit
+from graybody.tables.source import HEAD_BYTES, load_text
+from graybody.tables.table import Table
 
 
 def read_table(path: str | Path, options: ReadOptions | None = None) -> Table:
-    with open(path, "rb") as file:
-        first = file.readline()
-    if first.startswith(b"SQLite format 3\0"):
+    """Read a logger's text file, an .xlsx workbook or a run file. The content decides, not the name."""
+    name, options = str(path), options or ReadOptions()
+    try:
+        with open(path, "rb") as file:
+            head = file.read(HEAD_BYTES)
+            if head.startswith(b"SQLite format 3\0"):
+                source = None
+            elif head.startswith(b"PK\x03\x04"):
+                from graybody.tables.workbook import load_workbook
+
+                source = load_workbook(name, file if file.seekable() else io.BytesIO(head), options)
+            else:
+                source = load_text(name, file, head, options)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}. Check the path of the data file.") from None
+    # Each reader is imported when it is needed, so that neither pays for the other.
+    if source is None:
         from graybody.runfile.reader import read_run
 
         return read_run(Path(path))
-    names = [name.strip() for name in first.decode("utf-8-sig").lstrip("#").split(",")]
-    cells = np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2).T.copy()
-    table = Table(str(path), [Column(n, split_unit(n)[1], v) for n, v in zip(names, cells, strict=True)])
-    if is_time_name(names[0]):
-        table.time_s, table.time_columns = table.seconds(1), [1]
-    return table
+    from graybody.tables.assemble import assemble
+
+    return assemble(source, options)

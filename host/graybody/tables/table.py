@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graybody.arrays import Array
 from graybody.errors import InputError
@@ -66,7 +67,7 @@ class Table:
     time_columns: list[int] = field(default_factory=list)  # positions; one for each run side by side
     skipped: list[Skipped] = field(default_factory=list)
     account: list[str] = field(default_factory=list)  # how the file was understood, for `inspect`
-    lines: "np.ndarray[Any, Any] | None" = None  # each row's line in the file
+    lines: NDArray[np.intp] | None = None  # each row's line in the file
 
     @property
     def rows(self) -> int:
@@ -106,6 +107,8 @@ class Table:
         position = self.position(key)
         if not self.time_columns:
             return self.time_s
+        if self.time_columns[-1] == len(self.columns):  # each time follows its readings
+            return self.seconds(next(end for end in self.time_columns if end >= position))
         to_the_left = [start for start in self.time_columns if start <= position]
         own = to_the_left[-1] if to_the_left else self.time_columns[0]
         return self.seconds(own)
