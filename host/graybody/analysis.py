@@ -1,0 +1,59 @@
+"""The way of a reading, from files to a result."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from graybody.errors import InputError
+from graybody.methods.registry import method_of
+from graybody.methods.summary import summarise
+from graybody.notice import Notice
+from graybody.result import Result
+from graybody.rig.load import load_rig, parse_rig
+from graybody.rig.schema import Rig
+from graybody.sensors.screen import bind
+from graybody.tables.read import read_table
+from graybody.tables.table import Table
+
+PathLike = str | os.PathLike[str]
+TRIALS = 10_000
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """One or more data files of one bench."""
+
+    rig: Rig
+    tables: list[Table]
+
+
+def open_campaign(data: PathLike | Sequence[PathLike], rig: PathLike | None = None) -> Campaign:
+    paths = [data] if isinstance(data, str | os.PathLike) else list(data)
+    if not paths:
+        raise InputError("no data file was given. Name one or more.")
+    if len({os.path.realpath(path) for path in paths}) < len(paths):
+        raise InputError("a data file was given twice, which would count its points twice. Give each once.")
+    if rig is not None:
+        given = load_rig(rig)
+        return Campaign(given, [read_table(path, given.file.options) for path in paths])
+    tables = [read_table(path) for path in paths]
+    texts = [table.rig_text for table in tables]
+    if texts[0] is None or None in texts:
+        raise InputError(
+            f"{tables[texts.index(None)].source} is not a run file, so it needs a rig file. "
+            "Give --rig RIG; `graybody init --from DATA -o RIG` drafts one."
+        )
+    if len(set(texts)) > 1:
+        raise InputError("these runs were made with different rig files. Choose one for all with --rig RIG.")
+    return Campaign(parse_rig(texts[0], f"the rig in {tables[0].source}"), tables)
+
+
+def analyze_campaign(campaign: Campaign, trials: int = TRIALS) -> Result:
+    method = method_of(campaign.rig)
+    records = [bind(table, campaign.rig, number) for number, table in enumerate(campaign.tables, 1)]
+    for record in records:
+        for event in record.events:
+            if event.kind in ("fault", "unfinished"):
+                record.notices.append(Notice(f"run_{event.kind}", f"At {event.time_s:.0f} s: {event.data['message']}"))
+    simulated = any(table.simulated for table in campaign.tables)
+    return summarise(method, records, method.measure(records, trials), simulated=simulated)

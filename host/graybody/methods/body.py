@@ -1,0 +1,107 @@
+"""The sample and its enclosure, from the rig's description to numbers."""
+
+import numpy as np
+
+from graybody.arrays import Array, Value
+from graybody.errors import InputError
+from graybody.methods.signals import Signals
+from graybody.physics import radiation
+from graybody.physics.geometry import Solid
+from graybody.physics.materials import SPECIFIC_HEAT
+from graybody.rig.quantity import Quantity
+from graybody.rig.schema import Body, Part, Rig, Sample
+from graybody.sensors.convert import Take, nominal
+
+
+def solid(body: Body, take: Take) -> Solid:
+    """A body known only by its area is taken as a sphere."""
+    if body.shape is None:
+        return Solid.sphere_of_area(area(body, take))
+    lengths = body.size or ((body.diameter, body.length) if body.shape == "cylinder" else (body.diameter,))
+    return Solid(body.shape, tuple(take(length) for length in lengths if length))
+
+
+def area(body: Body, take: Take) -> Value:
+    return take(body.area) if body.area else solid(body, take).area
+
+
+def area_ratio(s: Signals) -> Value:
+    """An enclosure with no area is a large room."""
+    return area(s.body, s) / area(s.rig.enclosure, s) if s.rig.enclosure.has_area else 0.0
+
+
+def wall_is_unknown(rig: Rig) -> bool:
+    return rig.enclosure.emissivity == "unknown"
+
+
+def unknown_emissivity(s: Signals, effective: Value) -> Value:
+    """Whichever emissivity the rig leaves unknown, from that of the exchange."""
+    wall = s.rig.enclosure.emissivity
+    if not s.rig.enclosure.has_area:
+        return effective
+    if wall == "same":
+        return radiation.common_emissivity(effective, area_ratio(s))
+    if wall == "unknown":
+        return radiation.wall_emissivity(effective, s(s.body.emissivity), area_ratio(s))
+    return radiation.body_emissivity(effective, s(wall), area_ratio(s))
+
+
+def effective_emissivity(s: Signals, emissivity: Value) -> Value:
+    """The inverse of `unknown_emissivity`."""
+    wall = s.rig.enclosure.emissivity
+    if not s.rig.enclosure.has_area:
+        return emissivity
+    if wall == "unknown":
+        return radiation.effective(s(s.body.emissivity), emissivity, area_ratio(s))
+    return radiation.effective(emissivity, emissivity if wall == "same" else s(wall), area_ratio(s))
+
+
+def _part_capacity(s: Signals, part: Part, kelvin: Array) -> Value:
+    if part.heat_capacity:
+        return s(part.heat_capacity)
+    if part.specific_heat:
+        return s(part.mass) * s(part.specific_heat)
+    if part.specific_heat_table:
+        nodes, values = zip(*part.specific_heat_table, strict=True)
+        # One table has one source, so its errors go together.
+        error = s.factor(values[0].key.split("[")[0], max(value.u / value.value for value in values))
+        return s(part.mass) * error * np.interp(kelvin, [t.value for t in nodes], [c.value for c in values])
+    material = SPECIFIC_HEAT[part.material or ""]
+    return s(part.mass) * s.factor(f"specific heat of {part.material}", material.relative_u) * material.at(kelvin)
+
+
+def heat_capacity(s: Signals, kelvin: Array) -> Array:
+    """J/K of all the sample's parts."""
+    return sum((_part_capacity(s, part, kelvin) for part in s.body.thermal_parts), np.zeros_like(kelvin))
+
+
+def specific_heat_range(sample: Sample) -> tuple[float, float]:
+    """The temperatures at which every part's specific heat is known."""
+    spans = [(0.0, np.inf)]
+    for part in sample.thermal_parts:
+        if part.specific_heat_table:
+            spans.append((part.specific_heat_table[0][0].value, part.specific_heat_table[-1][0].value))
+        elif part.material and part.mass and not part.specific_heat:
+            spans.append((SPECIFIC_HEAT[part.material].lowest_K, SPECIFIC_HEAT[part.material].highest_K))
+    return max(low for low, _ in spans), min(high for _, high in spans)
+
+
+def check_exchange(rig: Rig, sample: Sample, key: str) -> None:
+    """Refuse a body and enclosure whose exchange has no area, or not exactly one unknown."""
+    wall = rig.enclosure
+    if not sample.has_area:
+        raise InputError(f'{key} has no area. Give its shape and size, or area = "90 ± 0.2 cm^2".')
+    if wall.has_area and wall.emissivity is None:
+        raise InputError('enclosure.emissivity is missing. Give a value, "same" or "unknown".')
+    if wall.has_area and area(sample, nominal) > area(wall, nominal):
+        raise InputError(f"{key} has more area than the enclosure around it. Check both sizes and their units.")
+    if wall.shape and sample.shape and solid(sample, nominal).volume >= solid(wall, nominal).volume:
+        raise InputError(f"{key} does not fit in the enclosure. Check both sizes and their units.")
+    known = isinstance(sample.emissivity, Quantity)
+    if wall_is_unknown(rig) and not (known and wall.has_area):
+        raise InputError(
+            f"to measure the wall's emissivity, give the enclosure's size and a known {key}.emissivity. "
+            'If one coating covers both, write enclosure.emissivity = "same".'
+        )
+    if known and not wall_is_unknown(rig) and not rig.samples:
+        raise InputError('no emissivity is unknown. Write emissivity = "unknown" for the surface to measure.')

@@ -1,0 +1,118 @@
+"""Warnings that several methods share. Each names the likely cause and what to do."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from graybody.methods.body import area_ratio, effective_emissivity, solid, specific_heat_range, wall_is_unknown
+from graybody.methods.losses import rayleigh
+from graybody.methods.method import Measured
+from graybody.notice import Notice
+from graybody.physics.convection import CRITICAL_RAYLEIGH
+from graybody.sensors.convert import nominal
+
+MIN_RISE_K = 5.0
+GAS_SHARE = 0.05
+_CHAMBER_RAYLEIGH = 500.0  # around a body, convection has no threshold; here it adds a few percent
+_AMPLIFICATION = 5.0
+
+
+def point_doubts(point: Measured) -> Iterator[Notice]:
+    """For any method."""
+    if point["emissivity"] > 1:
+        yield Notice(
+            "above_one",
+            "ε is above 1, which no surface has. The likely causes are an area that is too small and losses "
+            "that are not modelled (gas, wires, supports). Check the dimensions, and state each loss in the rig file.",
+        )
+    if point["emissivity"] < 0:
+        yield Notice(
+            "below_zero",
+            "ε is below 0, which no surface has. The modelled losses exceed the heat, or a sensor is reversed. "
+            "Check the convection model, the losses, the ambient temperature and the sensors' polarity.",
+        )
+    if abs(point["sample_K"] - point["surroundings_K"]) < MIN_RISE_K:
+        yield Notice(
+            "rise_too_small",
+            f"The temperature difference is under {MIN_RISE_K:g} K, so the sensors' offsets weigh heavily. "
+            "Use more power, or zero the sensors with `graybody calibrate`.",
+        )
+    yield from _disagreeing_sensors(point)
+
+
+def _disagreeing_sensors(point: Measured) -> Iterator[Notice]:
+    window = point.window
+    for role in ("sample", "enclosure", "hot", "cold"):
+        names = window.rig.channels(role, point.sample)
+        if len(names) < 2:
+            continue
+        departures, explained = window.differences([window.channels[name] for name in names])
+        means = departures.mean(axis=1)
+        worst = int(np.argmax(np.abs(means - np.median(means))))
+        others = np.delete(means, worst)
+        if abs(means[worst] - others.mean()) > max(5 * np.sqrt(explained), 3 * np.ptp(others), 0.5):
+            who = f"{names[worst]} disagrees with the others" if len(names) > 2 else f"{' and '.join(names)} disagree"
+            yield Notice(
+                "sensor_disagrees",
+                f"Of the {role} sensors, {who}. It may be loose or miscalibrated, or the surface is not "
+                "isothermal. The spread is in the budget; remount or calibrate the sensor to narrow it.",
+            )
+
+
+def no_pressure() -> Notice:
+    return Notice(
+        "no_pressure",
+        "The rig states no pressure, so the gas was taken to carry no heat. Even at 1 Pa it carries enough "
+        "to matter. Give gas.pressure or a gauge channel, or a [convection] model for room air.",
+    )
+
+
+def exchange_doubts(point: Measured) -> Iterator[Notice]:
+    """For a body in an enclosure."""
+    s, rig = point.signals, point.window.rig
+    losses = {name: loss.value for name, loss in point.losses.items() if name != "stored"}
+    if not (s.has("pressure") or rig.convection):
+        yield no_pressure()
+    if "gas" in losses:
+        if abs(losses["gas"]) > GAS_SHARE * abs(point["radiated_W"] + sum(losses.values())):
+            yield Notice(
+                "gas_conduction",
+                f"The gas conducts over {GAS_SHARE:.0%} of the heat, so ε rests on a model of it. A rough vacuum "
+                "stops convection but not conduction. Pump to below 0.01 Pa.",
+            )
+        radius = solid(s.body, nominal).outer_radius
+        clearance = solid(rig.enclosure, nominal).inner_radius - radius if rig.enclosure.has_area else 2 * radius
+        if np.mean(rayleigh(s, s["sample"], s["enclosure"], clearance)) > _CHAMBER_RAYLEIGH:
+            yield Notice(
+                "convection_likely",
+                "At this pressure the gas is likely to convect, which is not modelled, so ε is too high. "
+                "Pump the chamber down, or add a [convection] model.",
+            )
+    if wall_is_unknown(rig):
+        wall = point["emissivity"]
+        if not 0 < wall / (area_ratio(s) * effective_emissivity(s, wall)) < _AMPLIFICATION:
+            yield Notice(
+                "ill_conditioned",
+                f"The wall hardly affects the exchange, so every error grows over {_AMPLIFICATION:g}-fold in its "
+                "emissivity. Use a larger body or a smaller chamber, or put the coating on the body.",
+            )
+    low, high = specific_heat_range(s.body)
+    if s["sample"].min() < low - 0.5 or s["sample"].max() > high + 0.5:
+        yield Notice(
+            "specific_heat_range",
+            f"The sample left {low:g} to {high:g} K, where its specific heat is known. "
+            "Give a specific_heat_table that covers the run.",
+        )
+
+
+def gap_doubts(point: Measured) -> Iterator[Notice]:
+    """For parallel faces."""
+    s, gap = point.signals, point.window.rig.gap
+    if gap and gap.width and gap.orientation and not gap.coefficient:
+        number = np.mean(rayleigh(s, point["sample_K"], point["surroundings_K"], gap.width.value))
+        if number > CRITICAL_RAYLEIGH[gap.orientation]:
+            yield Notice(
+                "convection_likely",
+                "The gas in the gap convects, so ε rests on a correlation that is good to about 10 %. "
+                "Narrow the gap, or lay it flat with the hot side above.",
+            )

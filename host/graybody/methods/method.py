@@ -1,0 +1,217 @@
+"""What every method provides, and the machinery that the steady ones share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from graybody.arrays import Array, Value
+from graybody.errors import InputError, NoResultError
+from graybody.methods.signals import Signals
+from graybody.notice import Notice
+from graybody.result import Fit
+from graybody.rig.schema import Rig
+from graybody.sensors.record import Record
+from graybody.uncertainty.estimate import Estimate
+from graybody.uncertainty.inputs import Inputs
+from graybody.uncertainty.propagate import propagate
+from graybody.windows.stages import Stage, level_stages
+from graybody.windows.statistics import bin_edges, bin_means, white_noise
+from graybody.windows.steady import drift_is_small, is_level, steady_tail
+from graybody.windows.window import STEADY_BINS, Window
+
+# An equation's outputs: "emissivity", "sample_K", "surroundings_K"; "power_W" and "radiated_W", or
+# "flux_W_m2"; LOSS and a name for each loss; and whatever the method's own checks need.
+Terms = dict[str, Value]
+LOSS = "loss "
+MAX_POINTS = 2000
+
+
+@dataclass
+class Measured:
+    status: Literal["steady", "transient"]
+    window: Window
+    sample: str | None
+    terms: dict[str, Estimate]
+    notices: list[Notice] = field(default_factory=list)
+    curve: list[tuple[float, Estimate]] = field(default_factory=list)
+    fits: list[Fit] = field(default_factory=list)
+
+    @property
+    def emissivity(self) -> Estimate:
+        return self.terms["emissivity"]
+
+    @property
+    def losses(self) -> dict[str, Estimate]:
+        return {name.removeprefix(LOSS): term for name, term in self.terms.items() if name.startswith(LOSS)}
+
+    @property
+    def signals(self) -> Signals:
+        return Signals(self.window, sample=self.sample)
+
+    def __getitem__(self, term: str) -> float:
+        return self.terms[term].value
+
+
+def trials_for(points: int, trials: int) -> int:
+    """Many points share the effort."""
+    return min(trials, max(3 * trials // max(points, 1), 1000))
+
+
+class Method(ABC):
+    name: ClassVar[str]
+    formula: ClassVar[str]
+    base_role: ClassVar[str] = "enclosure"  # what a rise is measured from
+    cools: ClassVar[bool] = False  # measures a curve, not plateaus
+
+    @abstractmethod
+    def check_rig(self, rig: Rig) -> None:
+        """Raise InputError unless the rig holds all that the equation needs."""
+
+    @abstractmethod
+    def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:
+        """Every point of every unknown sample. Raises NoResultError if there is none."""
+
+    @abstractmethod
+    def measure_stage(self, record: Record, stage: Stage) -> list[Measured]:
+        """The points that one stage gives so far, without Monte Carlo."""
+
+    def doubts(self, point: Measured) -> Iterator[Notice]:
+        """The method's own assumptions that this point breaks."""
+        return iter(())
+
+    def base(self, rig: Rig) -> tuple[str, str | None]:
+        """The role and sample of the temperature that a rise is measured from."""
+        return self.base_role, next(iter(rig.samples), None)
+
+    def require_roles(self, rig: Rig, *roles: str, sample: str | None = None) -> None:
+        for role in roles:
+            if not rig.has(role, sample):
+                owner = f' and sample = "{sample}"' if sample else ""
+                raise InputError(f'method "{self.name}" needs a channel with role = "{role}"{owner}. Add one.')
+
+    def require_keys(self, section: object, title: str, *keys: str) -> None:
+        for key in keys:
+            if getattr(section, key) in (None, "unknown", "same"):
+                raise InputError(f'method "{self.name}" needs a value for {title}.{key}. Add it to the rig file.')
+
+    def require_power(self, rig: Rig, sample: str | None = None) -> None:
+        if not rig.has_power(sample):
+            raise InputError(
+                f'method "{self.name}" needs the power of {sample or "the heater"}. Give a "power" channel, '
+                '"voltage" and "current" channels, or one of those and heater.resistance.'
+            )
+
+    def require_one_sample(self, rig: Rig) -> None:
+        if rig.samples:
+            raise InputError(f'method "{self.name}" measures one sample. Write [sample], not [samples.NAME].')
+
+    def require_references(self, rig: Rig, *allowed: int) -> None:
+        if not rig.unknowns or len(rig.references) not in allowed:
+            raise InputError(
+                f'method "{self.name}" needs [samples.NAME] tables: {" or ".join(map(str, allowed))} with a known '
+                f"emissivity, and one or more without. The rig has {len(rig.references)} and {len(rig.unknowns)}."
+            )
+
+
+def records_of(sample: str | None, records: Sequence[Record]) -> Sequence[Record]:
+    """A sample that names its `run` is in that file alone."""
+    run = records[0].rig.body(sample).run
+    if run and run > len(records):
+        raise InputError(f"samples.{sample}.run is {run}, so give at least {run} data files, in that order.")
+    return records[run - 1 : run] if run else records
+
+
+def averaged(terms: Mapping[str, Value]) -> Terms:
+    return {name: np.mean(np.atleast_1d(term), axis=-1, keepdims=True) for name, term in terms.items()}
+
+
+def rows_as_windows(record: Record) -> list[Window]:
+    if len(record) > MAX_POINTS:
+        raise InputError(
+            f"the rig has no time channel, so each of the {len(record)} rows would be a steady point, and "
+            f'{MAX_POINTS} is the limit. If this is a log, add a channel with role = "time".'
+        )
+    return [Window(record, row, row + 1) for row in range(len(record))]
+
+
+class SteadyMethod(Method):
+    """A subclass gives the equation. Finding windows, averaging and the budget happen here."""
+
+    @abstractmethod
+    def equation(self, s: Signals) -> Terms:
+        """Bin by bin."""
+
+    def drive(self, record: Record) -> Array:
+        """The signal that the heater raises."""
+        rig = record.rig
+        first = next(iter(rig.samples), None)
+        if not rig.has("hot") and rig.has("flux", first):
+            return record.role("flux", first)
+        return record.role(rig.heated_role, first) - record.role(*self.base(rig))
+
+    def judged(self, s: Signals) -> Value:
+        """What must hold still, on the scale of an emissivity."""
+        return self.equation(s)["emissivity"]
+
+    def _is_steady(self, window: Window, horizon_s: float) -> bool:
+        fine = Window(window.record, window.rows.start, window.rows.stop, 16 * STEADY_BINS)
+        edges = bin_edges(0, len(fine.time_s), STEADY_BINS)
+        time_s, thinning = bin_means(fine.time_s, edges), np.sqrt((len(edges) - 1) / len(fine.time_s))
+        for sample in window.rig.unknowns or [None]:
+            with np.errstate(all="ignore"):
+                series = self.judged(Signals(fine, sample=sample)) + np.zeros_like(fine.time_s)
+            noise, scale = white_noise(series) * thinning, max(abs(float(series.mean())), 0.2)
+            series = bin_means(series, edges)
+            if not (is_level(series, noise, scale) and drift_is_small(time_s, series, noise, horizon_s / scale)):
+                return False
+        return True
+
+    def locate(self, record: Record, stage: Stage) -> Window | None:
+        start = stage.hold or stage.start
+        # A drift is taken to go on for as long again as it has been watched.
+        horizon_s = float(record.time[stage.stop - 1] - record.time[start])
+        return steady_tail(record, start, stage.stop, lambda window: self._is_steady(window, horizon_s))
+
+    def windows(self, record: Record) -> list[Window]:
+        if record.time_s is None:
+            return rows_as_windows(record)
+        found = [self.locate(record, stage) for stage in level_stages(record, self.drive(record))]
+        return [window for window in found if window]
+
+    def point(self, window: Window, sample: str | None, trials: int, elsewhere: Mapping[str, Window]) -> Measured:
+        def equation(inputs: Inputs) -> Terms:
+            return averaged(self.equation(Signals(window, inputs, sample, elsewhere)))
+
+        return Measured("steady", window, sample, propagate(equation, trials))
+
+    def measure_stage(self, record: Record, stage: Stage) -> list[Measured]:
+        window = self.locate(record, stage)
+        return [self.point(window, sample, 0, {}) for sample in record.rig.unknowns or [None]] if window else []
+
+    def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:
+        rig = records[0].rig
+        found = [window for record in records for window in self.windows(record)]
+
+        def windows_of(sample: str | None) -> list[Window]:
+            numbers = [record.number for record in records_of(sample, records)]
+            own = [window for window in found if window.record.number in numbers]
+            if not own:
+                raise NoResultError(
+                    f"no steady stretch was found{f' for {sample}' if sample else ''}. Hold the temperatures "
+                    "still for longer; `graybody settle` shows whether a column has settled."
+                )
+            return own
+
+        def nearest(reference: str, window: Window, sample: str | None) -> Window:
+            kelvin = window.role("sample", sample).mean()
+            return min(windows_of(reference), key=lambda other: abs(other.role("sample", reference).mean() - kelvin))
+
+        jobs = [(window, sample) for sample in rig.unknowns or [None] for window in windows_of(sample)]
+        apart = [name for name in rig.references if rig.samples[name].run]
+        return [
+            self.point(window, sample, trials_for(len(jobs), trials), {r: nearest(r, window, sample) for r in apart})
+            for window, sample in jobs
+        ]

@@ -1,0 +1,77 @@
+"""What a method's equation sees: one window's signals and the rig's quantities, as numbers or trials."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from graybody.arrays import Array, Value
+from graybody.rig.quantity import Quantity
+from graybody.sensors.convert import Conversion, mean_of, nominal
+from graybody.sensors.record import heater_power
+from graybody.uncertainty.inputs import Inputs
+from graybody.windows.statistics import slope_weights
+from graybody.windows.window import Window
+
+
+class Signals:
+    """Series run along the last axis, and trials along the first. Without `inputs` all is nominal."""
+
+    def __init__(
+        self,
+        window: Window,
+        inputs: Inputs | None = None,
+        sample: str | None = None,
+        elsewhere: Mapping[str, Window] | None = None,  # samples measured in another window
+    ) -> None:
+        self.window, self.rig, self.sample = window, window.rig, sample
+        self.body = self.rig.body(sample)
+        self._inputs, self._elsewhere = inputs, elsewhere or {}
+        self._series: dict[str, Array] = {}
+
+    def __call__(self, quantity: Quantity | str | None) -> Value:
+        assert isinstance(quantity, Quantity)  # the method's check of the rig saw to it
+        return self._inputs(quantity) if self._inputs else quantity.value
+
+    def factor(self, name: str, relative_u: float) -> Value:
+        return self._inputs.factor(name, relative_u) if self._inputs else 1.0
+
+    def of(self, sample: str) -> "Signals":
+        return Signals(self._elsewhere.get(sample, self.window), self._inputs, sample, self._elsewhere)
+
+    def has(self, role: str) -> bool:
+        return self.rig.has(role, self.sample)
+
+    def __getitem__(self, role: str) -> Array:
+        if role not in self._series:
+            self._series[role] = self._read(role)
+        return self._series[role]
+
+    def _read(self, role: str) -> Array:
+        names = self.rig.channels(role, self.sample)
+        if not names:
+            return self(self.rig.constant(role, self.sample)) + np.zeros_like(self.window.time_s)
+        if self._inputs is None:
+            return self.window.role(role, self.sample)
+        if role == "pressure":  # a gauge's error is too wide to be linear
+            conversion = Conversion(self.rig, self.window.raw, self._inputs)
+            return mean_of([conversion[name] for name in names])
+        return self.window.response(role, self.sample).at(self._inputs)
+
+    @property
+    def air(self) -> Array:
+        return self["ambient" if self.has("ambient") else "enclosure"]
+
+    @property
+    def power(self) -> Array:
+        """The mean of U·I in a bin is not the product of their means, so only the change comes from those."""
+        window, sample = self.window, self.sample
+        change = heater_power(self.rig, sample, self.__getitem__, self) - heater_power(
+            self.rig, sample, lambda role: window.role(role, sample), nominal
+        )
+        return window.binned(window.record.power(sample)) + change
+
+    def rate(self, role: str) -> Value:
+        """The least-squares slope per second. A table's row is steady by definition."""
+        if len(self.window.time_s) < 2:
+            return 0.0
+        return (self[role] @ slope_weights(self.window.time_s))[..., None]

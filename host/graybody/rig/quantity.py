@@ -1,0 +1,113 @@
+"""A value with its unit and uncertainty, such as "30 ± 0.03 mm"."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from graybody.rig.units import parse_unit
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_FORM = re.compile(
+    rf"\(?(?P<value>{_NUMBER})\s*(?P<first>[^±]*?)"
+    rf"(?:\s*±\s*(?P<spread>{_NUMBER})\)?\s*(?P<second>[^±]*?)(?:\s*\b(?P<limit>limit))?)?"
+)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """In SI. `key` names it in budgets: the same key is the same error wherever it is used."""
+
+    value: float
+    u: float = 0.0
+    rectangular: bool = False
+    key: str = ""
+    unit: str = ""
+    correlated: "tuple[Quantity, float] | None" = None
+
+
+def parse_quantity(written: Any, si: str | None, *, difference: bool = False) -> Quantity:
+    """Read a quantity that must convert to the unit `si`, or to any where that is None."""
+    if isinstance(written, Quantity):
+        return written
+    example = f'"1.5 ± 0.1 {si}"' if si else '"0.9 ± 0.01"'
+    if isinstance(written, bool) or not isinstance(written, str | int | float):
+        raise ValueError(f"expected a quantity such as {example}")
+    text = re.sub(r"\+\s*/?\s*-", "±", " ".join(str(written).replace("−", "-").replace("–", "-").split()))
+    if re.search(r"\d,\d", text):
+        raise ValueError(f'"{written}" has a comma in a number. Use a decimal point and no other separator')
+    match = _FORM.fullmatch(text)
+    if not match:
+        raise ValueError(f'cannot read "{written}". Write it like {example}')
+    first, second = match["first"], match["second"] or ""
+    relative = second == "%" and first != "%" and (bool(first) or not si)
+    unit = parse_unit(first or ("" if relative else second))
+    if si and not unit.text:
+        raise ValueError(f'"{written}" has no unit. Write it like "{text} {si}"')
+    if si is not None and not unit.measures(si):
+        wanted = f"a unit that converts to {si}" if si else "a plain number"
+        raise ValueError(f'"{written}" is in {unit.text}, but this needs {wanted}')
+    number = float(match["value"])
+    spread = float(match["spread"] or 0)
+    if relative:
+        spread *= abs(number) * unit.scale / 100
+    else:
+        spread_unit = parse_unit(second) if second else unit
+        if spread_unit.dimension != unit.dimension:
+            raise ValueError(f'in "{written}" the uncertainty and the value have different kinds of unit')
+        spread *= spread_unit.scale
+    value = number * unit.scale + (0 if difference else unit.zero)
+    if spread < 0 or not math.isfinite(value + spread):
+        raise ValueError(f'"{written}" needs a finite value and an uncertainty of zero or more')
+    rectangular = bool(match["limit"])
+    return Quantity(value, spread / math.sqrt(3) if rectangular else spread, rectangular, unit=unit.text)
+
+
+def quantity(si: str | None, *, sign: str = "positive", difference: bool = False) -> PlainValidator:
+    """A validator. `sign` is "positive", "not negative" or "any"."""
+
+    def validate(written: Any) -> Quantity:
+        parsed = parse_quantity(written, si, difference=difference)
+        if (sign == "positive" and parsed.value <= 0) or (sign == "not negative" and parsed.value < 0):
+            bound = "above" if sign == "positive" else "at least"
+            raise ValueError(f'"{written}" is impossible: it must be {bound} 0 {si or ""}'.strip())
+        return parsed
+
+    return PlainValidator(validate)
+
+
+def _emissivity(written: Any) -> Quantity | str:
+    if isinstance(written, str) and written.strip().isalpha():
+        word = written.strip().lower()
+        if word not in ("unknown", "same"):
+            raise ValueError(f'"{written}" is not valid. Write a number, "unknown" or "same"')
+        return word
+    parsed = parse_quantity(written, "")
+    if not 0 < parsed.value <= 1:
+        raise ValueError(f'"{written}" is impossible: an emissivity is above 0 and at most 1')
+    return parsed
+
+
+Emissivity = Annotated[Quantity | str, PlainValidator(_emissivity)]
+Area = Annotated[Quantity, quantity("m^2")]
+Coefficient = Annotated[Quantity, quantity("W/(m^2 K)", sign="not negative")]
+Conductance = Annotated[Quantity, quantity("W/K", sign="not negative")]
+Conductivity = Annotated[Quantity, quantity("W/(m K)")]
+ContactResistance = Annotated[Quantity, quantity("m^2 K/W", sign="not negative")]
+Current = Annotated[Quantity, quantity("A")]
+Duration = Annotated[Quantity, quantity("s")]
+Factor = Annotated[Quantity, quantity("")]
+HeatCapacity = Annotated[Quantity, quantity("J/K")]
+Instant = Annotated[Quantity, quantity("s", sign="not negative")]
+LeadResistance = Annotated[Quantity, quantity("ohm", sign="not negative")]
+Length = Annotated[Quantity, quantity("m")]
+Mass = Annotated[Quantity, quantity("kg")]
+Power = Annotated[Quantity, quantity("W")]
+Pressure = Annotated[Quantity, quantity("Pa", sign="not negative")]
+Resistance = Annotated[Quantity, quantity("ohm")]
+Rise = Annotated[Quantity, quantity("K", difference=True)]
+SpecificHeat = Annotated[Quantity, quantity("J/(kg K)")]
+Temperature = Annotated[Quantity, quantity("K")]
+Voltage = Annotated[Quantity, quantity("V")]

@@ -1,0 +1,55 @@
+"""Find the rig's channels among a table's columns."""
+
+from dataclasses import replace
+
+from graybody.arrays import Array
+from graybody.errors import InputError
+from graybody.rig.schema import Rig
+from graybody.rig.units import parse_unit
+from graybody.sensors.convert import Conversion
+from graybody.sensors.scale import ZERO_CELSIUS
+from graybody.tables.table import Column, Table
+
+
+def _key(table: Table, rig: Rig, name: str) -> str | int:
+    column = rig.channel[name].column
+    return name if column is None or table.rig_text is not None else column
+
+
+def raw_columns(table: Table, rig: Rig, *, monitors: bool = True) -> dict[str, Array]:
+    """Each channel's readings in its raw unit."""
+    needed = {channel.temperature_channel for channel in rig.channel.values()}
+    raw = {}
+    for name, channel in rig.channel.items():
+        if channel.role == "time" or (channel.role == "monitor" and not monitors and name not in needed):
+            continue
+        try:
+            column = table.column(_key(table, rig, name))
+        except InputError as error:
+            raise InputError(f"channel.{name}: {error}") from None
+        try:
+            stated = parse_unit(column.unit) if column.unit else None
+        except ValueError:
+            stated = None  # a remark in brackets, not a unit
+        from_node = table.rig_text is not None
+        if stated and not (stated.measures(channel.raw_unit.text) if from_node else stated.equals(channel.raw_unit)):
+            raise InputError(
+                f'channel.{name} has the unit "{channel.raw_unit.text}" in the rig file, but column '
+                f'"{column.name}" of {table.source} is in "{column.unit}". Correct whichever is wrong.'
+            )
+        raw[name] = channel.raw_from_si(column.values) if from_node else column.values
+    return raw
+
+
+def time_axis(table: Table, rig: Rig) -> Array | None:
+    """Seconds from the first reading, or None for a table of steady points."""
+    if table.rig_text is not None:
+        return table.time_s
+    for name, channel in rig.channel.items():
+        if channel.role == "time":
+            try:
+                return table.seconds(_key(table, rig, name), channel.unit)
+            except InputError as error:
+                raise InputError(f"channel.{name}: {error}") from None
+    # A node's rig needs no time channel, so the export of its run brings its own.
+    return table.time_s if rig.node else None

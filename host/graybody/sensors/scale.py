@@ -1,0 +1,20 @@
+"""What all temperature sensors share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from graybody.arrays import Array
+from graybody.errors import InputError
+
+ZERO_CELSIUS = 273.15
+
+
+def checked(given: ArrayLike, result: Array, unit: str, span: str) -> float | Array:
+    """The result, as a float for a scalar. Refuses a number that converted to NaN."""
+    values = np.asarray(given, dtype=float)
+    outside = np.isnan(result) & ~np.isnan(values)
+    if outside.any():
+        raise InputError(
+            f"{values[outside].flat[0]:g} {unit} is outside the range of {span}. Check the unit and the sensor."
+        )
+    return result if result.ndim else float(result)

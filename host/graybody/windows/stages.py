@@ -1,0 +1,118 @@
+"""Split a record into stages: stretches with one set-point each."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from graybody.arrays import Array
+from graybody.sensors.record import Record
+from graybody.windows.statistics import bin_edges, bin_means, white_noise
+from graybody.windows.steady import MIN_READINGS
+
+_POWER_STEP = 0.03  # a smaller change is the supply's drift
+_LEVEL = 0.01  # of the rise
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Rows. From `hold` on a controller held the temperature; without it the power was constant."""
+
+    start: int
+    stop: int
+    hold: int | None = None
+
+
+def planned_stages(record: Record) -> list[Stage]:
+    """The stages that `run` finished, from its "point" events."""
+    stages = []
+    for event in record.events:
+        if event.kind == "point":
+            stop = record.row_at(event.time_s + 1e-3)
+            start = max([record.row_at(event.data["start_s"]), *(gap for gap in record.gaps if gap < stop)])
+            hold = event.data.get("hold_s")
+            stage = Stage(start, stop, None if hold is None else max(record.row_at(hold), start))
+            if stop - (stage.hold or start) >= MIN_READINGS:
+                stages.append(stage)
+    return stages
+
+
+def _unplanned(record: Record, planned: list[Stage]) -> list[tuple[int, int]]:
+    edges = sorted({0, len(record), *record.gaps, *(row for s in planned for row in (s.start, s.stop))})
+    return [
+        (start, stop)
+        for start, stop in zip(edges, edges[1:], strict=False)  # noqa: RUF007
+        if stop - start >= MIN_READINGS and not any(s.start <= start < s.stop for s in planned)
+    ]
+
+
+def _power_steps(power: Array) -> list[tuple[int, int]]:
+    """Split where two bins in a row leave the running level."""
+    noise = 5 * white_noise(power)
+    values, starts = power.tolist(), [0]
+    level, count = values[0], 1
+    for place in range(1, len(values)):
+        limit = max(_POWER_STEP * abs(level), noise)
+        if all(abs(value - level) > limit for value in values[place : place + 2]):
+            starts.append(place)
+            level, count = values[place], 1
+        elif abs(values[place] - level) <= limit:
+            count = min(count + 1, 20)
+            level += (values[place] - level) / count
+    return list(zip(starts, [*starts[1:], len(values)], strict=True))
+
+
+def _found_stages(power: Array, rise: Array, start: int, stop: int) -> list[Stage]:
+    edges = bin_edges(start, stop, 20000)
+    power, rise = bin_means(power, edges), bin_means(rise, edges)
+    noise = 6 * white_noise(rise)
+    floor = max(1e-3 * power.max(), 2 * white_noise(power))
+    groups: list[list[int]] = []  # first bin, last bin, steps joined
+    for first, last in _power_steps(power):
+        # A thermostat moves the power to keep the temperature still: join such steps into one hold.
+        if groups and np.ptp(span := rise[groups[-1][0] : last]) <= _LEVEL * abs(span.mean()) + noise:
+            groups[-1][1:] = last, groups[-1][2] + 1
+        else:
+            groups.append([first, last, 1])
+    stages: list[Stage] = []
+    edge = int(len(edges) - 1 < stop - start)  # a bin at a step holds readings from both sides
+    approach = start
+    for first, last, steps in groups:
+        stage = Stage(int(edges[min(first + edge, last)]), int(edges[max(last - edge, first)]))
+        if stage.stop - stage.start >= MIN_READINGS and power[first:last].mean() > floor:
+            if steps > 2:
+                stage = replace(stage, start=approach, hold=stage.start)
+            stages.append(stage)
+            if steps > 2 or np.ptp(rise[first:last]) <= _LEVEL * abs(rise[first:last].mean()) + noise:
+                approach = stage.stop
+    return stages
+
+
+def power_stages(record: Record, power: Array, rise: Array) -> list[Stage]:
+    """Each heated stage: those of the plan, and elsewhere those found from the power itself."""
+    planned = planned_stages(record)
+    found = [stage for rows in _unplanned(record, planned) for stage in _found_stages(power, rise, *rows)]
+    return sorted(planned + found, key=lambda stage: stage.stop)
+
+
+def _plateaus(drive: Array, start: int, stop: int) -> list[Stage]:
+    """Walk back from the end, and cut wherever the signal leaves a narrow band."""
+    edges = bin_edges(start, stop, 600)
+    level = bin_means(drive, edges)
+    noise, stages, last = 6 * white_noise(level), [], len(level)
+    while last > 0:
+        earlier = level[:last][::-1]
+        spread = np.maximum.accumulate(earlier) - np.minimum.accumulate(earlier)
+        first = last - int(np.count_nonzero(spread <= 4 * _LEVEL * abs(earlier[0]) + noise))
+        long_enough = last - first >= len(level) / 25 and edges[last] - edges[first] >= MIN_READINGS
+        if long_enough and abs(earlier[0]) > max(0.05 * np.abs(level).max(), noise):
+            stages.append(Stage(int(edges[first]), int(edges[last])))
+        last = first
+    return stages
+
+
+def level_stages(record: Record, drive: Array) -> list[Stage]:
+    """Stages for a method that need not measure power: where its driving signal is level."""
+    planned = planned_stages(record)
+    if planned:
+        return planned
+    return sorted((s for rows in _unplanned(record, []) for s in _plateaus(drive, *rows)), key=lambda s: s.stop)
