@@ -68,7 +68,9 @@ def _column(table: Table, body: Body, layout: Layout, rows: Rows, place: int) ->
     elif text.any() and kind == "number" and table.lines is not None:
         first = text.argmax()
         example = cells.split(body.texts([rows[first]])[0], layout.delimiter)[place:] or [""]
-        table.notices.append(bad_readings.unreadable(_where(table, name), text, table.lines[first], example[0]))
+        table.notices.append(
+            bad_readings.unreadable(_where(table, name), text, table.lines[first], example[0])
+        )
     unit = {"time": "s", "number": layout.styles[place].unit, "text": None}[kind]
     return Column(name, unit, readings.values, kind, group)
 
@@ -83,7 +85,11 @@ def _describe(table: Table, source: Source, layout: Layout) -> None:
         return
     first_row = f"The rows begin on line {len(layout.above) + 1}."
     if header:
-        lines = f"line {header.first + 1}" if header.first == header.last else f"lines {header.first + 1} to {header.last + 1}"
+        lines = (
+            f"line {header.first + 1}"
+            if header.first == header.last
+            else f"lines {header.first + 1} to {header.last + 1}"
+        )
         table.account.append(f"Header: {lines}. {first_row}")
         return
     table.account.append(f"No header: choose columns by position. {first_row}")

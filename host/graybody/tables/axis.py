@@ -84,7 +84,9 @@ def _choose(columns: list[Column], named: bool) -> list[int]:
     for first in sorted(ranks, key=lambda place: -ranks[place]):
         runs = [first]
         for place in ranks:
-            if place > runs[-1] + 1 and _is_twin(columns[first - 1], columns[place - 1], ranks[place] == ranks[first]):
+            if place > runs[-1] + 1 and _is_twin(
+                columns[first - 1], columns[place - 1], ranks[place] == ranks[first]
+            ):
                 runs.append(place)
         column = columns[first - 1]
         if len(runs) > 1 or column.time_problem or np.isfinite(_seconds(column)).mean() >= 0.5:

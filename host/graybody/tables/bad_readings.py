@@ -26,7 +26,9 @@ def blank_placeholders(where: str, values: Array) -> list[Notice]:
         found = values == value
         if not (np.abs(values[~found] - value) < abs(value) / 2).any():
             values[found] = np.nan
-            message = f"{where} has {_cells(found)} of {value:g}, a logger's code for a fault: taken as missing."
+            message = (
+                f"{where} has {_cells(found)} of {value:g}, a logger's code for a fault: taken as missing."
+            )
             notices.append(Notice("bad_readings", message))
     return notices
 

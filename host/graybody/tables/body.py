@@ -126,7 +126,9 @@ def _split_usual(layout: Layout, block: bytes, lines: int) -> tuple[list[Strings
     table = pyarrow.csv.read_csv(
         pa.py_buffer(block),
         pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
-        pyarrow.csv.ParseOptions(layout.delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside),
+        pyarrow.csv.ParseOptions(
+            delimiter=layout.delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside
+        ),
         pyarrow.csv.ConvertOptions(
             column_types=dict.fromkeys(names, pa.string()),
             null_values=[""],
@@ -138,7 +140,9 @@ def _split_usual(layout: Layout, block: bytes, lines: int) -> tuple[list[Strings
         return [], dict(enumerate(_rejoined(block.decode().replace("\r", "").split("\n")[:lines], layout)))
     if not table.num_rows:
         return [], unusual
-    return [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table], unusual
+    return [
+        column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table
+    ], unusual
 
 
 def _rejoined(lines: list[str], layout: Layout) -> list[str]:

@@ -47,7 +47,10 @@ def as_table(source: Source) -> Source:
 
 
 def _is_labelled(lines: list[str], shapes: Counter[str]) -> bool:
-    if sum(count for line, count in shapes.items() if _LABEL.search(re.sub(_STAMP, "", line))) <= len(lines) / 2:
+    if (
+        sum(count for line, count in shapes.items() if _LABEL.search(re.sub(_STAMP, "", line)))
+        <= len(lines) / 2
+    ):
         return False
     delimiter = choose_delimiter(lines)
     digits = sum(count * line.count("0") for line, count in shapes.items())
@@ -91,7 +94,9 @@ def _names(words: Words, above: list[str], prefixed: bool) -> list[str]:
     """From the labels, with the unit that follows each value; or else from a header that the board printed."""
     names = [""] * (len(words) - 1)
     for place, text in enumerate(words):
-        unit = re.match(r"(deg ?[CF]|\* ?[CF]|°? ?[^\W\d]+|%)(?=$|[\s,;|])(?!\s*[:=])", text) if place else None
+        unit = (
+            re.match(r"(deg ?[CF]|\* ?[CF]|°? ?[^\W\d]+|%)(?=$|[\s,;|])(?!\s*[:=])", text) if place else None
+        )
         if unit and (known_unit(unit[1]) or unit[1] == "%"):
             names[place - 1] = f"{names[place - 1]} ({unit[1]})".strip()
             text = text[unit.end() :]

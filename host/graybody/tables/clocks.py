@@ -128,7 +128,9 @@ class _Reader:
         if place >= len(self.table.columns) or (column := self.table.columns[place]).kind != "number":
             return None
         named = _FRACTION_NAME.search(column.name) is not None
-        if not named and not (column.unit in ("ms", "us", "ns") and len(split_unit(column.name)[0].split()) == 1):
+        if not named and not (
+            column.unit in ("ms", "us", "ns") and len(split_unit(column.name)[0].split()) == 1
+        ):
             return None
         fraction = column.values * SECONDS.get(column.unit or "s", 1.0)
         if (fraction >= 1).any() or (fraction < 0).any() or (whole % 1 > 0).any() or np.isnan(fraction).all():

@@ -158,7 +158,9 @@ def _read_by_shape(source: str, strings: Strings, style: NumberStyle) -> Reading
         if found is None or found.unit not in (None, style.unit):
             readings.held[rows] = 0 if kind == cells.BLANK else 1 if kind == cells.MARKER else 2
         elif (found.whole and found.mark != style.decimal) or _digit_count(found.text) != text.count("0"):
-            readings.values[rows] = [_read_one(source, cell, style) for cell in strings.take(rows).to_pylist()]
+            readings.values[rows] = [
+                _read_one(source, cell, style) for cell in strings.take(rows).to_pylist()
+            ]
         else:
             template = np.frombuffer(found.text.encode(), np.uint8)
             spelled = np.tile(template, (len(rows), 1))

@@ -40,7 +40,9 @@ def read_days(where: str, dates: NDArray[np.int64], clock_s: Array, given: str |
     fitting: dict[str, Array] = {}
     for order, days in tried.items():
         elapsed = days - np.nanmin(days) if lost[order] == lost[best] else None
-        if elapsed is not None and not any(np.array_equal(elapsed, e, equal_nan=True) for e in fitting.values()):
+        if elapsed is not None and not any(
+            np.array_equal(elapsed, e, equal_nan=True) for e in fitting.values()
+        ):
             fitting[order] = elapsed
     readings = {order: np.repeat(days[which], lengths) for order, days in fitting.items()}
     if len(readings) == 1:

@@ -201,5 +201,7 @@ def _first_row(
 
 def _is_complete(header: Header, kinds: str) -> bool:
     """Only a line that names every column, one as time or with a unit, may displace rows above it."""
-    named = all(cells.classify(n) == TEXT for n, kind in zip(header.names, kinds, strict=False) if kind != BLANK)
+    named = all(
+        cells.classify(n) == TEXT for n, kind in zip(header.names, kinds, strict=False) if kind != BLANK
+    )
     return named and (any(header.units) or any(map(is_time_name, header.names)))

@@ -24,7 +24,9 @@ def read_table(path: str | Path, options: ReadOptions | None = None) -> Table:
             else:
                 source = load_text(name, file, head, options)
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}. Check the path of the data file.") from None
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Check the path of the data file."
+        ) from None
     # Each reader is imported when it is needed, so that neither pays for the other.
     if source is None:
         from graybody.runfile.reader import read_run

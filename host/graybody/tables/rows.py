@@ -25,7 +25,9 @@ REASONS = {
     "stray_time": "with a time that is out of order",
 }
 _SHOWN = 20
-_SUMMARY = re.compile(r"\W*(total|sum|mean|average|avg|median|min(imum)?|max(imum)?|std ?dev|stdev)s?\W*", re.I)
+_SUMMARY = re.compile(
+    r"\W*(total|sum|mean|average|avg|median|min(imum)?|max(imum)?|std ?dev|stdev)s?\W*", re.I
+)
 
 
 class Ledger:
@@ -49,7 +51,9 @@ class Ledger:
             table.skipped.append(Skipped(reason, len(lines), lines[:_SHOWN].tolist()))
             plural = "s" * (len(lines) > 1)
             listed = ", ".join(map(str, lines[:5])) + (" and more" if len(lines) > 5 else "")
-            message = f"{table.source}: skipped {len(lines)} row{plural} {REASONS[reason]} (line{plural} {listed})."
+            message = (
+                f"{table.source}: skipped {len(lines)} row{plural} {REASONS[reason]} (line{plural} {listed})."
+            )
             table.notices.append(Notice("skipped_rows", message))
 
 
@@ -109,7 +113,9 @@ def _count_lines_above(layout: Layout, first_line: int, ledger: Ledger) -> None:
 
 def _notes(body: Body, layout: Layout, names: list[str]) -> Mask:
     """Events, repeated headers and footers."""
-    timed = [kind == cells.STAMP or is_time_name(name) for kind, name in zip(layout.kinds, names, strict=True)]
+    timed = [
+        kind == cells.STAMP or is_time_name(name) for kind, name in zip(layout.kinds, names, strict=True)
+    ]
     wordy = np.zeros(len(body.unassigned), np.bool_)
     for column, kind in zip(body.columns, layout.kinds, strict=True):
         if kind in (cells.NUMBER, cells.STAMP):
