@@ -54,6 +54,8 @@ def analyze_campaign(campaign: Campaign, trials: int = TRIALS) -> Result:
     for record in records:
         for event in record.events:
             if event.kind in ("fault", "unfinished"):
-                record.notices.append(Notice(f"run_{event.kind}", f"At {event.time_s:.0f} s: {event.data['message']}"))
+                record.notices.append(
+                    Notice(f"run_{event.kind}", f"At {event.time_s:.0f} s: {event.data['message']}")
+                )
     simulated = any(table.simulated for table in campaign.tables)
     return summarise(method, records, method.measure(records, trials), simulated=simulated)

@@ -79,7 +79,9 @@ class Bench:
         driven = {output.sample: duty for output, duty in zip(self.rig.heaters, duties, strict=False)}
         for owner, heater in self.heaters.items():
             heater.volts = (
-                self._stage_volts(driven.get(owner, 0.0)) if self.rig.heaters else self._hand_set_volts(heater)
+                self._stage_volts(driven.get(owner, 0.0))
+                if self.rig.heaters
+                else self._hand_set_volts(heater)
             )
             for node in heater.nodes:
                 self.network.watts[node] = self._amperes(heater) ** 2 * heater.ohm / len(heater.nodes)

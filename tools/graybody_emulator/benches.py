@@ -96,7 +96,9 @@ def _surround(bench: Bench, name: str | None, body: int, area: float, wall_area:
             flow = conduction(truth(model.coefficient) * area)
         else:
             height = truth(sample.length, max(map(truth, sample.size)) if sample.size else 0.1)
-            flow = gas.convecting(model.model if model else "vertical-plate", area, truth(sample.diameter), height)
+            flow = gas.convecting(
+                model.model if model else "vertical-plate", area, truth(sample.diameter), height
+            )
         network.join(body, bench.room if rig.has("ambient") else wall, flow)
         return
     # Concentric spheres of the same areas conduct about 3 % less than a block in a box.
@@ -139,7 +141,9 @@ def _gap(bench: Bench, inset: float = 0.0) -> Flow:
         return bench.gas.in_gap(_FACE_M2, 0.03, "hot-above", None)
     if gap.coefficient:
         return conduction(truth(gap.coefficient) * _FACE_M2)
-    return bench.gas.in_gap(_FACE_M2, truth(gap.width) - inset, str(gap.orientation), truth(gap.conductivity, 0))
+    return bench.gas.in_gap(
+        _FACE_M2, truth(gap.width) - inset, str(gap.orientation), truth(gap.conductivity, 0)
+    )
 
 
 def _plates(bench: Bench) -> None:

@@ -148,7 +148,9 @@ class Gas:
         return flow
 
     def pumped(self, cubic_metres_per_s: float, warmed_share: float) -> Flow:
-        return lambda a, b: self.pascal * cubic_metres_per_s / (self._R * b) * self._cp * warmed_share * (a - b)
+        return lambda a, b: (
+            self.pascal * cubic_metres_per_s / (self._R * b) * self._cp * warmed_share * (a - b)
+        )
 
     def in_gap(self, area: float, width: float, orientation: str, conductivity: float | None) -> Flow:
         onset = {"hot-below": 1708.0, "vertical": 4000.0}.get(orientation, math.inf)

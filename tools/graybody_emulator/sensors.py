@@ -32,7 +32,9 @@ def platinum_ohm(sensor: str, kelvin: float) -> float:
     return float(sensor.removeprefix("Pt")) * ratio
 
 
-def _ideal(channel: Channel, truth: Truth, value: Probe, junction: Probe, own_K: Probe) -> tuple[Probe, float]:
+def _ideal(
+    channel: Channel, truth: Truth, value: Probe, junction: Probe, own_K: Probe
+) -> tuple[Probe, float]:
     """The signal of a perfect sensor, and the noise on it."""
     sensor = channel.sensor or ""
     if channel.is_thermocouple:

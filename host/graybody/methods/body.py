@@ -67,7 +67,11 @@ def _part_capacity(s: Signals, part: Part, kelvin: Array) -> Value:
         error = s.factor(values[0].key.split("[")[0], max(value.u / value.value for value in values))
         return s(part.mass) * error * np.interp(kelvin, [t.value for t in nodes], [c.value for c in values])
     material = SPECIFIC_HEAT[part.material or ""]
-    return s(part.mass) * s.factor(f"specific heat of {part.material}", material.relative_u) * material.at(kelvin)
+    return (
+        s(part.mass)
+        * s.factor(f"specific heat of {part.material}", material.relative_u)
+        * material.at(kelvin)
+    )
 
 
 def heat_capacity(s: Signals, kelvin: Array) -> Array:
@@ -94,7 +98,9 @@ def check_exchange(rig: Rig, sample: Sample, key: str) -> None:
     if wall.has_area and wall.emissivity is None:
         raise InputError('enclosure.emissivity is missing. Give a value, "same" or "unknown".')
     if wall.has_area and area(sample, nominal) > area(wall, nominal):
-        raise InputError(f"{key} has more area than the enclosure around it. Check both sizes and their units.")
+        raise InputError(
+            f"{key} has more area than the enclosure around it. Check both sizes and their units."
+        )
     if wall.shape and sample.shape and solid(sample, nominal).volume >= solid(wall, nominal).volume:
         raise InputError(f"{key} does not fit in the enclosure. Check both sizes and their units.")
     known = isinstance(sample.emissivity, Quantity)

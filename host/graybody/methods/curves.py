@@ -52,7 +52,9 @@ class _Warmer(Signals):
 class Curve:
     """Least squares on the temperature itself, with the starting temperature free. Nothing is differentiated."""
 
-    def __init__(self, window: Window, sample: str | None, flows: Callable[[Signals], Flows], degree: int) -> None:
+    def __init__(
+        self, window: Window, sample: str | None, flows: Callable[[Signals], Flows], degree: int
+    ) -> None:
         self.window, self.sample, self.degree, self._flows = window, sample, degree, flows
         s = Signals(window, sample=sample)
         self.span_K = float(s["sample"].min()), float(s["sample"].max())
@@ -64,7 +66,9 @@ class Curve:
             # An error in temperature enters the integrals too. Undoing that turns the misfit in joules into
             # the difference between the readings and the solution of the balance.
             effective = self.polynomial(list(parameters), s["sample"])
-            self.conductance = (effective * (warmer.black_W - here.black_W) - warmer.net_W + here.net_W) / _Warmer.STEP_K
+            self.conductance = (
+                effective * (warmer.black_W - here.black_W) - warmer.net_W + here.net_W
+            ) / _Warmer.STEP_K
             response = np.diag(here.capacity) + running * np.maximum(self.conductance, 0)
             self.regression = Regression(target, columns, np.linalg.inv(response))
             parameters = self.regression.parameters
@@ -94,17 +98,23 @@ class Curve:
         radiated = effective * flows.black_W - flows.returned_W
         losses = flows.losses_W | {"stored": flows.power_W - radiated - sum(flows.losses_W.values())}
         terms = {"sample_K": s["sample"], "surroundings_K": s["enclosure"], "power_W": flows.power_W}
-        return averaged(terms | {"radiated_W": radiated} | {LOSS + name: loss for name, loss in losses.items()})
+        return averaged(
+            terms | {"radiated_W": radiated} | {LOSS + name: loss for name, loss in losses.items()}
+        )
 
     def adopt_scatter(self) -> None:
         """The residuals measure all that the balance does not explain, so the other signals add only noise."""
-        self.window.trust_course(("power", "voltage", "current", "enclosure", "ambient", "cold_junction"), self.sample)
+        self.window.trust_course(
+            ("power", "voltage", "current", "enclosure", "ambient", "cold_junction"), self.sample
+        )
         self.window.set_scatter("sample", self.sample, self.regression.scatter)
 
     @property
     def biot(self) -> float | None:
         body = self.window.rig.body(self.sample)
-        conductivity = body.conductivity.value if body.conductivity else CONDUCTIVITY.get(body.material or "", (0,))[0]
+        conductivity = (
+            body.conductivity.value if body.conductivity else CONDUCTIVITY.get(body.material or "", (0,))[0]
+        )
         if not (conductivity and body.has_area and (body.shape or body.diameter)):
             return None
         shape = solid(body, nominal)
@@ -113,7 +123,9 @@ class Curve:
 
     def summary(self) -> Fit:
         residual = self.regression.residual_K.tolist()
-        return Fit(self.sample, self.degree, self.biot, self.regression.rms_K, self.window.time_s.tolist(), residual)
+        return Fit(
+            self.sample, self.degree, self.biot, self.regression.rms_K, self.window.time_s.tolist(), residual
+        )
 
     def doubts(self) -> Iterator[Notice]:
         body, biot = self.window.rig.body(self.sample), self.biot
@@ -142,11 +154,15 @@ def best_curve(window: Window, sample: str | None, flows: Callable[[Signals], Fl
     """The highest degree whose last term stands clear of the scatter."""
     for degree in range(min(MAX_DEGREE, len(window.time_s) // 6), 0, -1):
         curve = Curve(window, sample, flows, degree)
-        if abs(curve.regression.parameters[-1]) > max(4 * curve.regression.u[-1], 1e-4 * curve.regression.parameters[0]):
+        if abs(curve.regression.parameters[-1]) > max(
+            4 * curve.regression.u[-1], 1e-4 * curve.regression.parameters[0]
+        ):
             return curve
     return Curve(window, sample, flows, 0)
 
 
 def curve_point(curves: list[Curve], sample: str | None, terms: dict[str, Estimate]) -> Measured:
     notices = [notice for curve in curves for notice in curve.doubts()]
-    return Measured("transient", curves[0].window, sample, terms, notices, fits=[curve.summary() for curve in curves])
+    return Measured(
+        "transient", curves[0].window, sample, terms, notices, fits=[curve.summary() for curve in curves]
+    )

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from graybody.methods.body import area_ratio, effective_emissivity, solid, specific_heat_range, wall_is_unknown
+from graybody.methods.body import (
+    area_ratio,
+    effective_emissivity,
+    solid,
+    specific_heat_range,
+    wall_is_unknown,
+)
 from graybody.methods.losses import rayleigh
 from graybody.methods.method import Measured
 from graybody.notice import Notice
@@ -51,7 +57,11 @@ def _disagreeing_sensors(point: Measured) -> Iterator[Notice]:
         worst = int(np.argmax(np.abs(means - np.median(means))))
         others = np.delete(means, worst)
         if abs(means[worst] - others.mean()) > max(5 * np.sqrt(explained), 3 * np.ptp(others), 0.5):
-            who = f"{names[worst]} disagrees with the others" if len(names) > 2 else f"{' and '.join(names)} disagree"
+            who = (
+                f"{names[worst]} disagrees with the others"
+                if len(names) > 2
+                else f"{' and '.join(names)} disagree"
+            )
             yield Notice(
                 "sensor_disagrees",
                 f"Of the {role} sensors, {who}. It may be loose or miscalibrated, or the surface is not "
@@ -81,7 +91,9 @@ def exchange_doubts(point: Measured) -> Iterator[Notice]:
                 "stops convection but not conduction. Pump to below 0.01 Pa.",
             )
         radius = solid(s.body, nominal).outer_radius
-        clearance = solid(rig.enclosure, nominal).inner_radius - radius if rig.enclosure.has_area else 2 * radius
+        clearance = (
+            solid(rig.enclosure, nominal).inner_radius - radius if rig.enclosure.has_area else 2 * radius
+        )
         if np.mean(rayleigh(s, s["sample"], s["enclosure"], clearance)) > _CHAMBER_RAYLEIGH:
             yield Notice(
                 "convection_likely",

@@ -150,13 +150,17 @@ def _is_steady(window: Window, capacity: float) -> bool:
     noises = [window.bin_noise(record.role(role)) for role in ("sample", "enclosure")]
     # In a drifting room the sample follows the wall, and its rise is what holds still.
     return power > 0 and any(
-        is_level(series, noise, float(rise.mean())) and drift_is_small(window.time_s, series, noise, capacity / power)
+        is_level(series, noise, float(rise.mean()))
+        and drift_is_small(window.time_s, series, noise, capacity / power)
         for series, noise in ((sample, noises[0]), (rise, float(np.hypot(*noises))))
     )
 
 
 def _mismatch(given: Quantity | None, found: Quantity | None) -> tuple[Notice, ...]:
-    if not (given and found) or abs(found.value - given.value) <= 4 * np.hypot(found.u, given.u) + 0.05 * given.value:
+    if (
+        not (given and found)
+        or abs(found.value - given.value) <= 4 * np.hypot(found.u, given.u) + 0.05 * given.value
+    ):
         return ()
     message = (
         f"The curve gives a heat capacity of {found.value:.3g} J/K, and the rig file {given.value:.3g} J/K. "
@@ -185,7 +189,9 @@ def _choose(record: Record, stage: Stage, min_time_constants: float) -> Choice |
     notices = _mismatch(given, found)
     use_found = found is not None and (given is None or found.u < given.u or bool(notices))
     capacity = found if use_found else None
-    most = (capacity or given or Quantity(_DENSEST_J_M3_K * float(solid(record.rig.sample, nominal).volume))).value
+    most = (
+        capacity or given or Quantity(_DENSEST_J_M3_K * float(solid(record.rig.sample, nominal).volume))
+    ).value
     if not (given or found):
         capacity = Quantity(0.0, most / np.sqrt(3), True, "heat capacity, unknown")
 
@@ -218,7 +224,9 @@ def _choose(record: Record, stage: Stage, min_time_constants: float) -> Choice |
 
 def _point(choice: Choice, trials: int) -> Measured:
     terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice.capacity), trials)
-    return Measured("steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices))
+    return Measured(
+        "steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices)
+    )
 
 
 def _choices(record: Record) -> list[Choice]:
@@ -229,8 +237,14 @@ def _choices(record: Record) -> list[Choice]:
     if not any(chosen):  # a short step is better than none, and its uncertainty tells how much
         chosen = [_choose(record, stage, 0.02) for stage in stages]
     for stage, choice, following in zip(stages, chosen, [*stages[1:], None], strict=False):
-        is_ramp = any(later.hold is not None and later.start <= stage.start for later in stages if later is not stage)
-        if choice is None and not is_ramp and (following is None or stage.stop - stage.start > len(record) / 20):
+        is_ramp = any(
+            later.hold is not None and later.start <= stage.start for later in stages if later is not stage
+        )
+        if (
+            choice is None
+            and not is_ramp
+            and (following is None or stage.stop - stage.start > len(record) / 20)
+        ):
             message = (
                 f"The step from {record.time[stage.start]:.0f} to {record.time[stage.stop - 1]:.0f} s neither "
                 "settled nor followed the heat balance for long enough, and was left out. Hold it for longer."

@@ -64,7 +64,10 @@ class FluxChamber(FluxMethod):
         if not known:
             yield from self.gas_doubts(point)
         elif abs(known[0] - known[1]) < 0.3:
-            yield Notice("ill_conditioned", "The references are too alike to tell air from radiation. Use a bright and a dark one.")
+            yield Notice(
+                "ill_conditioned",
+                "The references are too alike to tell air from radiation. Use a bright and a dark one.",
+            )
         if point["surroundings_K"] - point["sample_K"] > MAX_RISE_K:
             yield Notice(
                 "rise_too_large",

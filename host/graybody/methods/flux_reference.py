@@ -25,7 +25,9 @@ def gas_flux(s: Signals, kelvin: Value) -> Value:
     """What the gas brings from the radiator, where the rig describes the gap."""
     if not s.rig.gap:
         return 0.0
-    return gap_coefficient(s, s["hot"], kelvin, s(s.body.thickness) if s.body.thickness else 0.0) * (s["hot"] - kelvin)
+    return gap_coefficient(s, s["hot"], kelvin, s(s.body.thickness) if s.body.thickness else 0.0) * (
+        s["hot"] - kelvin
+    )
 
 
 class FluxMethod(SteadyMethod):
@@ -77,4 +79,7 @@ class FluxReference(FluxMethod):
         yield from self.gas_doubts(point)
         s = point.signals
         if s(s.rig.samples[s.rig.references[0]].emissivity) < 0.3:
-            yield Notice("ill_conditioned", "The reference absorbs little, so its errors are magnified. Use a black one.")
+            yield Notice(
+                "ill_conditioned",
+                "The reference absorbs little, so its errors are magnified. Use a black one.",
+            )

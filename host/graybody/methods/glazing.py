@@ -39,4 +39,6 @@ class Glazing(SteadyMethod):
     def doubts(self, point: Measured) -> Iterator[Notice]:
         yield from gap_doubts(point)
         if abs(point["sample_K"] - point["surroundings_K"]) > 0.1 * point["sample_K"]:
-            yield Notice("rise_too_large", "The panes are too far apart in temperature for 4σT³. Keep within 25 K.")
+            yield Notice(
+                "rise_too_large", "The panes are too far apart in temperature for 4σT³. Keep within 25 K."
+            )

@@ -19,14 +19,18 @@ def pressure(s: Signals) -> Value:
 
 def _gas_conductivity(s: Signals, kelvin: Value) -> Array:
     species = s.rig.gas.species
-    return gas.GASES[species].conductivity(kelvin) * s.factor(f"conductivity of {species}", gas.U_CONDUCTIVITY)
+    return gas.GASES[species].conductivity(kelvin) * s.factor(
+        f"conductivity of {species}", gas.U_CONDUCTIVITY
+    )
 
 
 def _accommodation(s: Signals) -> Value:
     if s.rig.gas.accommodation:
         return s(s.rig.gas.accommodation)
     species = gas.GASES[s.rig.gas.species]
-    return species.accommodation * s.factor("gas.accommodation", species.u_accommodation / species.accommodation)
+    return species.accommodation * s.factor(
+        "gas.accommodation", species.u_accommodation / species.accommodation
+    )
 
 
 def _shape_factor(s: Signals) -> Value:
@@ -36,14 +40,21 @@ def _shape_factor(s: Signals) -> Value:
     shaped = s.body.shape and (wall.shape or not wall.has_area)
     estimate = shape_factor(solid(s.body, s), solid(wall, s) if wall.has_area else None)
     if np.median(estimate) <= 0:
-        raise InputError("the sample is too near the wall for a computed shape factor. Give gas.shape_factor.")
+        raise InputError(
+            "the sample is too near the wall for a computed shape factor. Give gas.shape_factor."
+        )
     return estimate * s.factor("gas.shape_factor", 0.02 if shaped else 0.10)
 
 
 def _gas_conduction(s: Signals) -> Array:
     body_K, wall_K = s["sample"], s["enclosure"]
     continuum = _gas_conductivity(s, (body_K + wall_K) / 2) * _shape_factor(s)
-    free = _accommodation(s) * gas.GASES[s.rig.gas.species].free_molecule(wall_K) * s["pressure"] * area(s.body, s)
+    free = (
+        _accommodation(s)
+        * gas.GASES[s.rig.gas.species].free_molecule(wall_K)
+        * s["pressure"]
+        * area(s.body, s)
+    )
     return gas.in_series(continuum, free) * (body_K - wall_K)
 
 
@@ -62,7 +73,9 @@ def _convection(s: Signals) -> Array:
     else:
         diameter, length = (s(size) if size else np.nan for size in (s.body.diameter, s.body.length))
         species = gas.GASES[s.rig.gas.species]
-        h = convection.body_coefficient(model.model, species, pressure(s), s["sample"], s.air, diameter, length)
+        h = convection.body_coefficient(
+            model.model, species, pressure(s), s["sample"], s.air, diameter, length
+        )
         h = h * (s(model.factor) if model.factor else s.factor("convection.factor", convection.U_CORRELATION))
     return h * area(s.body, s) * (s["sample"] - s.air)
 
@@ -120,8 +133,14 @@ def gap_coefficient(s: Signals, hot_K: Value, cold_K: Value, inset_m: Value = 0.
     grashof = rayleigh(s, hot_K, cold_K, width) / prandtl
     nusselt = convection.gap_nusselt(gap.orientation or "", prandtl, grashof, aspect)
     # The doubt sets in with the convection, and is complete once that carries as much as conduction.
-    doubt = np.minimum(2 * (nusselt - 1), nusselt) * (s.factor("convection in the gap", convection.U_CORRELATION) - 1)
-    continuum = (s(gap.conductivity) if gap.conductivity else _gas_conductivity(s, mean_K)) * (nusselt + doubt) / width
+    doubt = np.minimum(2 * (nusselt - 1), nusselt) * (
+        s.factor("convection in the gap", convection.U_CORRELATION) - 1
+    )
+    continuum = (
+        (s(gap.conductivity) if gap.conductivity else _gas_conductivity(s, mean_K))
+        * (nusselt + doubt)
+        / width
+    )
     if not s.has("pressure"):
         return continuum
     alpha = _accommodation(s)

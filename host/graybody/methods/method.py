@@ -90,12 +90,16 @@ class Method(ABC):
         for role in roles:
             if not rig.has(role, sample):
                 owner = f' and sample = "{sample}"' if sample else ""
-                raise InputError(f'method "{self.name}" needs a channel with role = "{role}"{owner}. Add one.')
+                raise InputError(
+                    f'method "{self.name}" needs a channel with role = "{role}"{owner}. Add one.'
+                )
 
     def require_keys(self, section: object, title: str, *keys: str) -> None:
         for key in keys:
             if getattr(section, key) in (None, "unknown", "same"):
-                raise InputError(f'method "{self.name}" needs a value for {title}.{key}. Add it to the rig file.')
+                raise InputError(
+                    f'method "{self.name}" needs a value for {title}.{key}. Add it to the rig file.'
+                )
 
     def require_power(self, rig: Rig, sample: str | None = None) -> None:
         if not rig.has_power(sample):
@@ -165,7 +169,9 @@ class SteadyMethod(Method):
                 series = self.judged(Signals(fine, sample=sample)) + np.zeros_like(fine.time_s)
             noise, scale = white_noise(series) * thinning, max(abs(float(series.mean())), 0.2)
             series = bin_means(series, edges)
-            if not (is_level(series, noise, scale) and drift_is_small(time_s, series, noise, horizon_s / scale)):
+            if not (
+                is_level(series, noise, scale) and drift_is_small(time_s, series, noise, horizon_s / scale)
+            ):
                 return False
         return True
 
@@ -181,7 +187,9 @@ class SteadyMethod(Method):
         found = [self.locate(record, stage) for stage in level_stages(record, self.drive(record))]
         return [window for window in found if window]
 
-    def point(self, window: Window, sample: str | None, trials: int, elsewhere: Mapping[str, Window]) -> Measured:
+    def point(
+        self, window: Window, sample: str | None, trials: int, elsewhere: Mapping[str, Window]
+    ) -> Measured:
         def equation(inputs: Inputs) -> Terms:
             return averaged(self.equation(Signals(window, inputs, sample, elsewhere)))
 
@@ -189,7 +197,9 @@ class SteadyMethod(Method):
 
     def measure_stage(self, record: Record, stage: Stage) -> list[Measured]:
         window = self.locate(record, stage)
-        return [self.point(window, sample, 0, {}) for sample in record.rig.unknowns or [None]] if window else []
+        return (
+            [self.point(window, sample, 0, {}) for sample in record.rig.unknowns or [None]] if window else []
+        )
 
     def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:
         rig = records[0].rig
@@ -207,11 +217,15 @@ class SteadyMethod(Method):
 
         def nearest(reference: str, window: Window, sample: str | None) -> Window:
             kelvin = window.role("sample", sample).mean()
-            return min(windows_of(reference), key=lambda other: abs(other.role("sample", reference).mean() - kelvin))
+            return min(
+                windows_of(reference), key=lambda other: abs(other.role("sample", reference).mean() - kelvin)
+            )
 
         jobs = [(window, sample) for sample in rig.unknowns or [None] for window in windows_of(sample)]
         apart = [name for name in rig.references if rig.samples[name].run]
         return [
-            self.point(window, sample, trials_for(len(jobs), trials), {r: nearest(r, window, sample) for r in apart})
+            self.point(
+                window, sample, trials_for(len(jobs), trials), {r: nearest(r, window, sample) for r in apart}
+            )
             for window, sample in jobs
         ]

@@ -28,7 +28,11 @@ class Plates(SteadyMethod):
     def equation(self, s: Signals) -> Terms:
         if s.has("flux"):
             flux = s["flux"]
-            face_K = s["sample"] if s.has("sample") else s["hot"] - flux * s(s.body.thickness) / s(s.body.conductivity)
+            face_K = (
+                s["sample"]
+                if s.has("sample")
+                else s["hot"] - flux * s(s.body.thickness) / s(s.body.conductivity)
+            )
         else:
             face_K = s["sample"]
             flux = s(s.body.conductivity) * (s["hot"] - face_K) / s(s.body.thickness)
@@ -45,4 +49,7 @@ class Plates(SteadyMethod):
     def doubts(self, point: Measured) -> Iterator[Notice]:
         yield from gap_doubts(point)
         if point["emissivity"] / point.signals(point.window.rig.cold.emissivity) > 5:
-            yield Notice("ill_conditioned", "The opposite plate reflects so well that the coating hardly matters. Blacken it.")
+            yield Notice(
+                "ill_conditioned",
+                "The opposite plate reflects so well that the coating hardly matters. Blacken it.",
+            )

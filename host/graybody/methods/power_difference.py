@@ -39,7 +39,9 @@ class PowerDifference(SteadyMethod):
 
     def equation(self, s: Signals) -> Terms:
         twin = s.of(s.rig.references[0])
-        twin_convection = _flux(twin) - twin(twin.body.emissivity) * black_flux(twin["sample"], twin["enclosure"])
+        twin_convection = _flux(twin) - twin(twin.body.emissivity) * black_flux(
+            twin["sample"], twin["enclosure"]
+        )
         # The plates are never at quite one temperature. Free convection goes as about this power of the rise.
         unlike = (s["sample"] - s.air) / (twin["sample"] - twin.air)
         convection = twin_convection * unlike ** (1.2 * s.factor("exponent of convection", 0.08))

@@ -6,7 +6,13 @@ import numpy as np
 
 from graybody.arrays import Value
 from graybody.errors import InputError, NoResultError
-from graybody.methods.body import area, check_exchange, effective_emissivity, heat_capacity, unknown_emissivity
+from graybody.methods.body import (
+    area,
+    check_exchange,
+    effective_emissivity,
+    heat_capacity,
+    unknown_emissivity,
+)
 from graybody.methods.curves import BINS, MAX_DEGREE, Curve, Flows, curve_point
 from graybody.methods.losses import support_losses
 from graybody.methods.method import LOSS, Measured, Terms, averaged, records_of
@@ -34,17 +40,23 @@ def flows(s: Signals) -> Flows:
     return Flows(heat_capacity(s, s["sample"]), 0.0, support_losses(s), area(s.body, s) * flux)
 
 
-def compared(s: Signals, apparent: Value, reference: Value, reference_apparent: Value, *, in_vacuum: bool) -> Value:
+def compared(
+    s: Signals, apparent: Value, reference: Value, reference_apparent: Value, *, in_vacuum: bool
+) -> Value:
     """In vacuum the rates stand as the emissivities do. In a gas, the reference shows what the gas takes."""
     if in_vacuum:
         return reference * apparent / reference_apparent
-    return apparent - (reference_apparent - reference) * s.factor(f"convection on {s.sample}", U_TWIN_CONVECTION)
+    return apparent - (reference_apparent - reference) * s.factor(
+        f"convection on {s.sample}", U_TWIN_CONVECTION
+    )
 
 
 def _shared_range(records: dict[str, Record]) -> dict[str, Window]:
     """Each twin's window over the temperatures that both pass through."""
     stretches = {name: free_stretch(record, name) for name, record in records.items()}
-    series = {name: records[name].role("sample", name)[start:stop] for name, (start, stop) in stretches.items()}
+    series = {
+        name: records[name].role("sample", name)[start:stop] for name, (start, stop) in stretches.items()
+    }
     low, high = max(s.min() for s in series.values()), min(s.max() for s in series.values())
     windows = {}
     for name, kelvin in series.items():
@@ -65,7 +77,9 @@ class RateRatio(CoolingMethod):
     def check_rig(self, rig: Rig) -> None:
         self.require_references(rig, 1)
         if not rig.has("pressure"):
-            raise InputError('method "rate-ratio" needs gas.pressure, to tell air from vacuum. In a room it is "1 atm".')
+            raise InputError(
+                'method "rate-ratio" needs gas.pressure, to tell air from vacuum. In a room it is "1 atm".'
+            )
         evacuated = rig.gas.pressure is not None and rig.gas.pressure.value < _VACUUM_PA
         sized = any(sample.thermal_parts for sample in rig.samples.values())
         for name, sample in rig.samples.items():
@@ -97,10 +111,19 @@ class RateRatio(CoolingMethod):
         def equation(inputs: Inputs) -> Terms:
             s = Signals(windows[name], inputs, name, windows)
             twin = s.of(reference)
-            apparent, twin_apparent = (c.polynomial(c.parameters(v), grid) for c, v in zip(curves, (s, twin), strict=True))
+            apparent, twin_apparent = (
+                c.polynomial(c.parameters(v), grid) for c, v in zip(curves, (s, twin), strict=True)
+            )
             known = effective_emissivity(twin, twin(twin.body.emissivity))
-            means = averaged({"all": apparent, "radiated": compared(s, apparent, known, twin_apparent, in_vacuum=in_vacuum)})
-            terms = curves[0].heat_terms(s, means["all"]) | {"emissivity": unknown_emissivity(s, means["radiated"])}
+            means = averaged(
+                {
+                    "all": apparent,
+                    "radiated": compared(s, apparent, known, twin_apparent, in_vacuum=in_vacuum),
+                }
+            )
+            terms = curves[0].heat_terms(s, means["all"]) | {
+                "emissivity": unknown_emissivity(s, means["radiated"])
+            }
             if not s.body.thermal_parts:  # there are no watts to report
                 return {key: terms[key] for key in ("emissivity", "sample_K", "surroundings_K")}
             if not in_vacuum:

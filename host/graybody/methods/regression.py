@@ -29,7 +29,9 @@ class Regression:
 
     @property
     def rms_K(self) -> float:
-        return float(np.sqrt(np.sum(self.residual_K**2) / max(len(self.residual_K) - len(self.parameters) - 1, 1)))
+        return float(
+            np.sqrt(np.sum(self.residual_K**2) / max(len(self.residual_K) - len(self.parameters) - 1, 1))
+        )
 
     def solve(self, target: Array, columns: Sequence[Array]) -> list[Array]:
         """Each parameter, with a row a trial."""

@@ -94,13 +94,17 @@ def _warnings(method: Method, groups: dict[str | None, list[Measured]]) -> list[
             where = [name] if name else []
             if len(numbers) < len(points):
                 where.append(f"point{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}")
-            notices.append(Notice(notice.code, f"{notice.message} ({', '.join(where)})" if where else notice.message))
+            notices.append(
+                Notice(notice.code, f"{notice.message} ({', '.join(where)})" if where else notice.message)
+            )
     return notices
 
 
 def _defined(measured: Sequence[Measured], notices: list[Notice]) -> list[Measured]:
     defined = [point for point in measured if np.isfinite(point["emissivity"] + point.emissivity.u)]
-    message = "have no temperature difference or no heat flow, so their ε is undefined. Check the channels' roles."
+    message = (
+        "have no temperature difference or no heat flow, so their ε is undefined. Check the channels' roles."
+    )
     if {point.sample for point in defined} != {point.sample for point in measured}:
         raise NoResultError(f"the points {message}")
     if len(defined) < len(measured):
@@ -108,7 +112,9 @@ def _defined(measured: Sequence[Measured], notices: list[Notice]) -> list[Measur
     return defined
 
 
-def summarise(method: Method, records: Sequence[Record], measured: Sequence[Measured], *, simulated: bool) -> Result:
+def summarise(
+    method: Method, records: Sequence[Record], measured: Sequence[Measured], *, simulated: bool
+) -> Result:
     rig = records[0].rig
     notices = [
         Notice(notice.code, f"{notice.message} (file {record.number})") if len(records) > 1 else notice
@@ -150,10 +156,14 @@ def summarise(method: Method, records: Sequence[Record], measured: Sequence[Meas
         consistency=tests[first] if len(points) > 1 else None,
         slope_per_K=_slope(points),
         separation=_separation(points),
-        curve=[CurvePoint(kelvin, reporting.emissivity(value, nonlinear=nonlinear)) for kelvin, value in curve],
+        curve=[
+            CurvePoint(kelvin, reporting.emissivity(value, nonlinear=nonlinear)) for kelvin, value in curve
+        ],
         fits=list(fits.values()),
         samples=[
-            SampleResult(name, e, Uncertain(1 - e.value, e.u, e.U95), listed[name]) for name, e in reported.items() if name
+            SampleResult(name, e, Uncertain(1 - e.value, e.u, e.U95), listed[name])
+            for name, e in reported.items()
+            if name
         ],
         comparisons=_comparisons(rig, means),
         warnings=notices,

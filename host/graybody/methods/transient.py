@@ -80,7 +80,9 @@ class Transient(CoolingMethod):
         constant = Curve(window, None, flows, 0)
         curve.adopt_scatter()
         # The constant's own misfit is ε(T), which is no noise. It only adds shapes to be sensitive to.
-        modes = np.linalg.qr(np.hstack([curve.regression.scatter.modes, constant.regression.scatter.modes]))[0]
+        modes = np.linalg.qr(np.hstack([curve.regression.scatter.modes, constant.regression.scatter.modes]))[
+            0
+        ]
         window.set_scatter("sample", None, replace(curve.regression.scatter, modes=modes))
         grid = np.linspace(*curve.span_K, _CURVE_POINTS)
 

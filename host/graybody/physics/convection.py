@@ -37,7 +37,10 @@ def body_coefficient(
         "horizontal-cylinder": (diameter, lambda gr: ht.Nu_horizontal_cylinder_Churchill_Chu(prandtl, gr)),
         "sphere": (diameter, lambda gr: ht.Nu_sphere_Churchill(prandtl, gr)),
         "vertical-plate": (length, lambda gr: ht.Nu_vertical_plate_Churchill(prandtl, gr)),
-        "vertical-cylinder": (length, lambda gr: ht.Nu_vertical_cylinder_Popiel_Churchill(prandtl, gr, height, width)),
+        "vertical-cylinder": (
+            length,
+            lambda gr: ht.Nu_vertical_cylinder_Popiel_Churchill(prandtl, gr, height, width),
+        ),
         "horizontal-plate": (length, lambda gr: ht.Nu_horizontal_plate_VDI(prandtl, gr, True)),
     }[model]
     grashof = gas.grashof(film_K, pascal, body_K - gas_K, scale)
@@ -56,4 +59,6 @@ def gap_nusselt(orientation: str, prandtl: float, grashof: Array, aspect: float)
     # ElSherbiny, Raithby and Hollands (1982), which unlike ht's tends to 1 in a narrow gap.
     rayleigh = np.maximum(grashof * prandtl, 1e-3)
     transition = (1 + (0.104 * rayleigh**0.293 / (1 + (6310 / rayleigh) ** 1.36)) ** 3) ** (1 / 3)
-    return np.maximum(np.maximum(0.0605 * rayleigh ** (1 / 3), transition), 0.242 * (rayleigh / aspect) ** 0.272)
+    return np.maximum(
+        np.maximum(0.0605 * rayleigh ** (1 / 3), transition), 0.242 * (rayleigh / aspect) ** 0.272
+    )

@@ -49,7 +49,11 @@ class Gas:
 
     def free_molecule(self, kelvin: Value) -> Array:
         """Λ in W/(m² K Pa)."""
-        return (self.gamma + 1) / (self.gamma - 1) * np.sqrt(R / (8 * np.pi * self.molar_mass * np.asarray(kelvin)))
+        return (
+            (self.gamma + 1)
+            / (self.gamma - 1)
+            * np.sqrt(R / (8 * np.pi * self.molar_mass * np.asarray(kelvin)))
+        )
 
 
 GASES = {

@@ -37,8 +37,12 @@ def _water(kelvin: Array) -> Array:
 # Aluminium and copper: Shomate equations of the NIST Chemistry WebBook, stated from 298 K and smooth a
 # little below. Stainless steel: handbook values for AISI 304. Water: IAPWS-95 at one atmosphere.
 SPECIFIC_HEAT = {
-    "aluminium": SpecificHeat(_shomate(0.0269815, 28.08920, -5.414849, 8.560423, 3.427370, -0.277375), 0.01, 273, 933),
-    "copper": SpecificHeat(_shomate(0.063546, 17.72891, 28.09870, -31.25289, 13.97243, 0.068611), 0.01, 273, 1358),
+    "aluminium": SpecificHeat(
+        _shomate(0.0269815, 28.08920, -5.414849, 8.560423, 3.427370, -0.277375), 0.01, 273, 933
+    ),
+    "copper": SpecificHeat(
+        _shomate(0.063546, 17.72891, 28.09870, -31.25289, 13.97243, 0.068611), 0.01, 273, 1358
+    ),
     "stainless steel": SpecificHeat(_stainless, 0.03, 200, 1200),
     "water": SpecificHeat(_water, 0.001, 273, 373.2),
 }

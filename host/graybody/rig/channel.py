@@ -35,13 +35,18 @@ class Gauge(Section):
     """A pressure gauge's law, through two points."""
 
     scale: Annotated[str, one_of(["linear", "logarithmic"])]
-    outputs: tuple[Annotated[Quantity, quantity("V", sign="any")], Annotated[Quantity, quantity("V", sign="any")]]
+    outputs: tuple[
+        Annotated[Quantity, quantity("V", sign="any")], Annotated[Quantity, quantity("V", sign="any")]
+    ]
     pressures: tuple[Pressure, Pressure]
     factor: Factor = Quantity(1.0)
 
     @model_validator(mode="after")
     def _spans(self) -> Self:
-        if self.outputs[0].value == self.outputs[1].value or self.pressures[0].value == self.pressures[1].value:
+        if (
+            self.outputs[0].value == self.outputs[1].value
+            or self.pressures[0].value == self.pressures[1].value
+        ):
             raise ValueError("the two outputs must differ, and so must the two pressures")
         if self.scale == "logarithmic" and min(p.value for p in self.pressures) <= 0:
             raise ValueError("a logarithmic gauge needs pressures above 0 Pa")
@@ -101,13 +106,18 @@ class Channel(Section):
     def _units_agree(self) -> Self:
         wanted = self.terminal_unit
         if self.unit is None and self.input is None and self.role != "time":
-            raise ValueError(f'the unit is missing. Add the unit of the column, such as unit = "{wanted or "V"}"')
+            raise ValueError(
+                f'the unit is missing. Add the unit of the column, such as unit = "{wanted or "V"}"'
+            )
         if wanted and not self.raw_unit.measures(wanted):
             hint = ""
             if self.is_temperature:
                 hint = " Give sensor for raw volts or ohms, and leave it out for a column of temperatures."
             raise ValueError(f'unit "{self.unit}" does not convert to {wanted}, as this channel needs.{hint}')
-        if "offset" in self.model_fields_set and parse_unit(self.offset.unit).dimension != self.raw_unit.dimension:
+        if (
+            "offset" in self.model_fields_set
+            and parse_unit(self.offset.unit).dimension != self.raw_unit.dimension
+        ):
             raise ValueError(
                 f'offset is added to the raw reading, so write it like "0 ± 0.5 {self.raw_unit.text}"'
             )

@@ -128,7 +128,9 @@ def _check_references(rig: Rig) -> None:
                 f"Add a channel with that role, or [{loss.to}] temperature."
             )
         if name in ("gas", "pumped_gas", "convection", "stored"):
-            raise ValueError(f'loss.{name}: graybody computes a loss called "{name}" itself. Choose another name.')
+            raise ValueError(
+                f'loss.{name}: graybody computes a loss called "{name}" itself. Choose another name.'
+            )
 
 
 def _keyed(item: Any, key: str) -> Any:
@@ -138,7 +140,9 @@ def _keyed(item: Any, key: str) -> Any:
     if isinstance(item, BaseModel):
         fields = {n: _keyed(getattr(item, n), f"{key}.{n}".lstrip(".")) for n in item.model_fields_set}
         if fields.get("correlation") and {"gain", "offset"} <= fields.keys():
-            fields["offset"] = dataclasses.replace(fields["offset"], correlated=(fields["gain"], fields["correlation"]))
+            fields["offset"] = dataclasses.replace(
+                fields["offset"], correlated=(fields["gain"], fields["correlation"])
+            )
         return item.model_copy(update=fields)
     if isinstance(item, dict):
         return {name: _keyed(value, f"{key}.{name}") for name, value in item.items()}

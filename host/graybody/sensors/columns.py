@@ -1,14 +1,10 @@
 """Find the rig's channels among a table's columns."""
 
-from dataclasses import replace
-
 from graybody.arrays import Array
 from graybody.errors import InputError
 from graybody.rig.schema import Rig
 from graybody.rig.units import parse_unit
-from graybody.sensors.convert import Conversion
-from graybody.sensors.scale import ZERO_CELSIUS
-from graybody.tables.table import Column, Table
+from graybody.tables.table import Table
 
 
 def _key(table: Table, rig: Rig, name: str) -> str | int:
@@ -32,7 +28,9 @@ def raw_columns(table: Table, rig: Rig, *, monitors: bool = True) -> dict[str, A
         except ValueError:
             stated = None  # a remark in brackets, not a unit
         from_node = table.rig_text is not None
-        if stated and not (stated.measures(channel.raw_unit.text) if from_node else stated.equals(channel.raw_unit)):
+        if stated and not (
+            stated.measures(channel.raw_unit.text) if from_node else stated.equals(channel.raw_unit)
+        ):
             raise InputError(
                 f'channel.{name} has the unit "{channel.raw_unit.text}" in the rig file, but column '
                 f'"{column.name}" of {table.source} is in "{column.unit}". Correct whichever is wrong.'

@@ -56,14 +56,21 @@ class Conversion:
         if channel.sensor:
             if channel.divider:
                 with np.errstate(divide="ignore"):
-                    reading = take(channel.divider.resistance) * reading / (take(channel.divider.supply) - reading)
+                    reading = (
+                        take(channel.divider.resistance) * reading / (take(channel.divider.supply) - reading)
+                    )
             return rtd(channel.sensor).temperature_or_nan(reading)
         if channel.gauge:
-            (low_V, high_V), (low, high) = map(take, channel.gauge.outputs), map(take, channel.gauge.pressures)
+            (low_V, high_V), (low, high) = (
+                map(take, channel.gauge.outputs),
+                map(take, channel.gauge.pressures),
+            )
             share = (reading - low_V) / (high_V - low_V)
             linear = channel.gauge.scale == "linear"
             with np.errstate(over="ignore"):
-                return take(channel.gauge.factor) * (low + share * (high - low) if linear else low * (high / low) ** share)
+                return take(channel.gauge.factor) * (
+                    low + share * (high - low) if linear else low * (high / low) ** share
+                )
         if channel.sensitivity:
             sensitivity = take(channel.sensitivity)
             if channel.temperature_coefficient and channel.temperature_channel and channel.calibrated_at:
@@ -84,5 +91,7 @@ class Converter:
         return {name: self._rig.channel[name].raw_from_si(value) for name, value in values.items()}
 
     def reading(self, values: Mapping[str, float]) -> dict[str, float]:
-        conversion = Conversion(self._rig, {name: np.array([value]) for name, value in self.raw(values).items()})
+        conversion = Conversion(
+            self._rig, {name: np.array([value]) for name, value in self.raw(values).items()}
+        )
         return {name: float(conversion[name][0]) for name in values}

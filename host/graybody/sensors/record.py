@@ -7,14 +7,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from graybody.arrays import Array, Mask, Value
-from graybody.errors import InputError, NoResultError
 from graybody.notice import Notice
 from graybody.rig.schema import Rig
-from graybody.sensors.columns import raw_columns, time_axis
 from graybody.sensors.convert import Conversion, Take, mean_of, nominal
-from graybody.sensors.health import FLICKER_EPISODES, missing_episodes, stuck_from
-from graybody.tables.table import Event, Table
-
+from graybody.tables.table import Event
 
 
 def heater_power(rig: Rig, sample: str | None, role: Callable[[str], Array], take: Take) -> Value:
@@ -100,5 +96,3 @@ class Record:
             values={name: column[kept] for name, column in self.values.items()},
             gaps=np.searchsorted(kept, self.gaps).tolist(),
         )
-
-

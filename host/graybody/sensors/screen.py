@@ -28,7 +28,9 @@ def bind(table: Table, rig: Rig, number: int = 1) -> Record:
     record = Record(rig, time_s, raw, values, list(table.gaps), table.events, notices, number)
     valid = np.logical_and.reduce([np.isfinite(c) for c in [*values.values(), record.time]])
     if not valid.any():
-        raise NoResultError(f"no row of {table.source} has a valid reading of every channel. See `graybody inspect`.")
+        raise NoResultError(
+            f"no row of {table.source} has a valid reading of every channel. See `graybody inspect`."
+        )
     record.duration_s = float(np.nanmax(record.time))
     if missing_episodes(~valid):
         count = np.count_nonzero(~valid)
@@ -100,7 +102,9 @@ def _is_lively(raw: Array) -> bool:
 def _frozen_beside(raw: Array, peers: list[Array]) -> bool:
     if stuck_from(raw) is not None:
         return any(stuck_from(peer) is None for peer in peers)
-    return bool(np.all(raw == raw[0])) and any(_is_lively(peer) or len(np.unique(peer)) > 10 for peer in peers)
+    return bool(np.all(raw == raw[0])) and any(
+        _is_lively(peer) or len(np.unique(peer)) > 10 for peer in peers
+    )
 
 
 def _before_sticking(record: Record) -> Record:
@@ -146,7 +150,9 @@ def _mark_pauses(record: Record) -> Record:
             f"time runs backwards after {record.time[row]:g} s. Split the file there and give the parts together."
         )
     if not np.any(steps > 0):
-        raise InputError("time does not advance in this record. Check the time channel, or remove it for a table of points.")
+        raise InputError(
+            "time does not advance in this record. Check the time channel, or remove it for a table of points."
+        )
     pauses = np.flatnonzero(steps > max(20 * np.median(steps[steps > 0]), 30.0)) + 1
     record.gaps = sorted({*record.gaps, *pauses.tolist()})
     return record

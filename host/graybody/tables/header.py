@@ -62,7 +62,7 @@ def misfit(above: list[str], delimiter: str) -> tuple[int, int] | None:
         if not _RULE.fullmatch(line):
             row = [cell for cell in cells.split(line, delimiter) if cell.strip()]
             wordy = all(cells.classify(cell) == TEXT for cell in row)
-            if wordy and (len(row) > 1 and delimiter != " " or is_time_name(row[0])):
+            if wordy and ((len(row) > 1 and delimiter != " ") or is_time_name(row[0])):
                 return index, len(row)
             break
     return None

@@ -164,7 +164,7 @@ def _is_cut_off(body: Body, layout: Layout) -> bool:
     rows = [cells.split(text, layout.delimiter) for text in before]
     above = [other[place].strip() for other in rows if len(other) > place and other[place].strip()]
     last, values = row[-1].strip(), body.columns[place].values[-50:]
-    if len(above) < 2 or len(last) >= min(map(len, above)) and not last.endswith(tuple(".,eE+-")):
+    if len(above) < 2 or (len(last) >= min(map(len, above)) and not last.endswith(tuple(".,eE+-"))):
         return False
     if cells.classify(last) != cells.NUMBER:
         return last in ("-", "+") or last[:1].isdigit() or (not last and len(above) == len(before) > 5)

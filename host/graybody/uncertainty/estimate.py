@@ -51,7 +51,9 @@ class Estimate:
     @property
     def worst_case(self) -> float:
         """Σ |∂y/∂x|·Δx, where Δx is a bound, or twice a standard uncertainty."""
-        return sum(abs(share) * (math.sqrt(3) if s.rectangular else 2) for s, share in self.components.items())
+        return sum(
+            abs(share) * (math.sqrt(3) if s.rectangular else 2) for s, share in self.components.items()
+        )
 
     def budget(self) -> list[tuple[str, float]]:
         """Each input's contribution to u, largest first."""

@@ -51,7 +51,11 @@ def draw(source: Source, count: int) -> Array:
     """Seeded by name: a result repeats exactly, and points that share an error share its draws."""
     random = np.random.default_rng(int.from_bytes(hashlib.sha256(source.name.encode()).digest()[:8]))
     bound = math.sqrt(3)
-    return random.uniform(-bound, bound, (count, 1)) if source.rectangular else random.standard_normal((count, 1))
+    return (
+        random.uniform(-bound, bound, (count, 1))
+        if source.rectangular
+        else random.standard_normal((count, 1))
+    )
 
 
 def propagate(equation: Equation, trials: int = 0) -> dict[str, Estimate]:

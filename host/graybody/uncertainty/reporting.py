@@ -28,10 +28,15 @@ def emissivity(estimate: Estimate, *, nonlinear: bool = False) -> Emissivity:
         offsets = np.nanquantile(estimate.trials, [0.025, 0.975]) - value
         low, high = (value + offsets * coverage_factor(dof) / NORMAL_95).tolist()
         sampled = (low, high)
-        nonlinear |= max(abs(value - half_width - low), abs(value + half_width - high)) > _NONLINEAR * half_width + 1e-12
+        nonlinear |= (
+            max(abs(value - half_width - low), abs(value + half_width - high))
+            > _NONLINEAR * half_width + 1e-12
+        )
     finite_dof = dof if math.isfinite(dof) else None
     if nonlinear and sampled:
         half_width = max(value - sampled[0], sampled[1] - value)
-        return Emissivity(value, u, half_width, estimate.worst_case, finite_dof, sampled, "monte-carlo", sampled)
+        return Emissivity(
+            value, u, half_width, estimate.worst_case, finite_dof, sampled, "monte-carlo", sampled
+        )
     interval = (value - half_width, value + half_width)
     return Emissivity(value, u, half_width, estimate.worst_case, finite_dof, interval, "first-order", sampled)

@@ -34,7 +34,11 @@ def free_stretch(record: Record, sample: str | None) -> tuple[int, int]:
     kelvin, wall = record.role("sample", sample), record.role("enclosure")
     first = record.row_at(rig.transient.start.value) if rig.transient.start else 0
     last = record.row_at(rig.transient.end.value + 1e-3) if rig.transient.end else len(record)
-    pieces = [(max(a, first), min(b, last)) for a, b in record.pieces if min(b, last) - max(a, first) >= MIN_READINGS]
+    pieces = [
+        (max(a, first), min(b, last))
+        for a, b in record.pieces
+        if min(b, last) - max(a, first) >= MIN_READINGS
+    ]
     found = [_within(record, sample, start, stop) for start, stop in pieces]
     found = [(start, stop) for start, stop in found if stop - start >= MIN_READINGS]
     if found:

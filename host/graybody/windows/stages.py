@@ -115,4 +115,6 @@ def level_stages(record: Record, drive: Array) -> list[Stage]:
     planned = planned_stages(record)
     if planned:
         return planned
-    return sorted((s for rows in _unplanned(record, []) for s in _plateaus(drive, *rows)), key=lambda s: s.stop)
+    return sorted(
+        (s for rows in _unplanned(record, []) for s in _plateaus(drive, *rows)), key=lambda s: s.stop
+    )

@@ -56,7 +56,9 @@ class Window:
         for role in roles:
             if self.rig.channels(role, sample):
                 noise = self.bin_noise(self.record.role(role, sample))
-                self.set_scatter(role, sample, Scatter(noise, max(self.readings / 2, 1), polynomials(self.time_s, 2)))
+                self.set_scatter(
+                    role, sample, Scatter(noise, max(self.readings / 2, 1), polynomials(self.time_s, 2))
+                )
 
     @cached_property
     def raw(self) -> dict[str, Array]:
@@ -80,12 +82,16 @@ class Window:
             title = f"{role} {owner}" if owner else role
             channels = [self.channels[name] for name in names]
             declared = mean_of([channel.shares for channel in channels])
-            errors = [(source, row) for source, row in zip(channels[0].sources, declared, strict=True) if row.any()]
+            errors = [
+                (source, row) for source, row in zip(channels[0].sources, declared, strict=True) if row.any()
+            ]
             errors += self._disagreement(title, channels)
             if self.record.time_s is not None:
                 errors += self._noise(title, role, owner) + self._rounding(names)
             shares = np.array([row for _, row in errors])
-            self._responses[role, owner] = Response(self.role(role, owner), [source for source, _ in errors], shares)
+            self._responses[role, owner] = Response(
+                self.role(role, owner), [source for source, _ in errors], shares
+            )
         return self._responses[role, owner]
 
     @cached_property
@@ -93,10 +99,15 @@ class Window:
         return f"file {self.record.number} from {self.start_s:.3f} s"
 
     def _noise(self, title: str, role: str, sample: str | None) -> list[tuple[Source, Array]]:
-        scatter = self._scatter.get((role, sample)) or scatter_about_trend(self.time_s, self.role(role, sample))
+        scatter = self._scatter.get((role, sample)) or scatter_about_trend(
+            self.time_s, self.role(role, sample)
+        )
         pool, label = f"{self.name}, {title}", f"scatter of {title}"
         return [
-            (Source(f"{pool}, mode {place}", label, dof=scatter.dof, pool=pool, noise=True), scatter.sigma * mode)
+            (
+                Source(f"{pool}, mode {place}", label, dof=scatter.dof, pool=pool, noise=True),
+                scatter.sigma * mode,
+            )
             for place, mode in enumerate(scatter.modes.T)
         ]
 
