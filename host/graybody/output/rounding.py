@@ -1,0 +1,34 @@
+"""Numbers as people read them. An uncertainty keeps two digits, and its value the same place (GUM 7.2.6)."""
+
+import math
+
+MINUS = "−"
+
+
+def _exponent(number: float, digits: int) -> int:
+    """Of the leading digit after rounding, so that 0.0996 counts as 0.10."""
+    return int(f"{number:.{digits - 1}e}".partition("e")[2])
+
+
+def fixed(number: float, decimals: int) -> str:
+    if not math.isfinite(number):
+        return "undefined"
+    return f"{round(number, decimals):z.{max(decimals, 0)}f}".replace("-", MINUS)
+
+
+def significant(number: float, digits: int = 2) -> str:
+    if number == 0 or not math.isfinite(number):
+        return fixed(number, 0)
+    return fixed(number, digits - 1 - _exponent(number, digits))
+
+
+def to_place_of(value: float, uncertainty: float) -> str:
+    """The value, ending where two digits of its uncertainty end. Without one it keeps four digits."""
+    if not 1e-9 * abs(value) < uncertainty < math.inf:
+        return significant(value, 4)
+    return fixed(value, 1 - _exponent(uncertainty, 2))
+
+
+def plus_minus(value: float, uncertainty: float) -> str:
+    spread = 0.0 if uncertainty <= 1e-9 * abs(value) else uncertainty
+    return f"{to_place_of(value, spread)} ± {significant(spread)}"
