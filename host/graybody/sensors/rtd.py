@@ -38,7 +38,7 @@ class Rtd:
         return _within_range(celsius) + ZERO_CELSIUS
 
     @overload
-    def resistance(self, kelvin: float) -> float: ...  # type: ignore[overload-overlap]
+    def resistance(self, kelvin: float) -> float: ...
     @overload
     def resistance(self, kelvin: ArrayLike) -> Array: ...
     def resistance(self, kelvin: ArrayLike) -> float | Array:
@@ -46,7 +46,7 @@ class Rtd:
         return checked(kelvin, self.nominal_ohm * _ratio(celsius), "K", f"a {self.name}, -200 to 850 °C")
 
     @overload
-    def temperature(self, ohm: float) -> float: ...  # type: ignore[overload-overlap]
+    def temperature(self, ohm: float) -> float: ...
     @overload
     def temperature(self, ohm: ArrayLike) -> Array: ...
     def temperature(self, ohm: ArrayLike) -> float | Array:

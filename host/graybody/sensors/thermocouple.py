@@ -1,5 +1,6 @@
 """Thermocouples, with cold-junction compensation in the voltage domain."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import overload
 
@@ -13,9 +14,18 @@ from graybody.sensors.thermocouple_coefficients import K_EXPONENTIAL, RANGES
 
 _NODE_SPACING_K = 0.02  # linear interpolation between nodes is then good to about 20 µK
 _TABLE_ROUNDING_V = 0.5e-6  # the printed tables may overstep the end of a range by this much
-_B_LOWEST_C = 50.0  # type B gives the same voltage twice below 42 °C
+_B_LOWEST_C = 42.2  # below it, type B gives each voltage at two temperatures
+_SEAM_K = 1.0
 _CHUNK = 16384  # keeps the temporaries in the processor's cache
 _CELLS = 1 << 16
+
+
+def _in_chunks(convert: Callable[[Array], Array], given: ArrayLike) -> Array:
+    values = np.asarray(given, dtype=float)
+    flat, result = values.ravel(), np.empty(values.size)
+    for start in range(0, values.size, _CHUNK):
+        result[start : start + _CHUNK] = convert(flat[start : start + _CHUNK])
+    return result.reshape(values.shape)
 
 
 class Thermocouple:
@@ -25,10 +35,12 @@ class Thermocouple:
         self.letter = letter
         pieces = RANGES[letter]
         self._lowest, self._highest = pieces[0][0], pieces[-1][1]
+        self._gaps = [self._seams(index) for index in range(len(pieces))]
         start = _B_LOWEST_C if letter == "B" else self._lowest
         celsius = np.linspace(start, self._highest, round((self._highest - start) / _NODE_SPACING_K) + 1)
         self._node_K = celsius + ZERO_CELSIUS
         self._node_V = self._reference(celsius)
+        self._least_V = self._node_V[0] - (1e-15 if letter == "B" else _TABLE_ROUNDING_V)
         # The same curve on cells of equal voltage needs no search. It serves where it is nearly straight.
         edges = np.linspace(self._node_V[0], self._node_V[-1], _CELLS + 1)
         self._cell_K = np.interp(edges, self._node_V, self._node_K)
@@ -46,23 +58,33 @@ class Thermocouple:
             millivolts += height * np.exp(width * (celsius - centre) ** 2)
         return millivolts * 1e-3
 
-    @cache  # noqa: B019 - there is one lasting object a type
-    def _shift(self, index: int) -> float:
-        """The published pieces miss each other, and zero, by up to 75 nV. This closes the seams."""
-        low, high, _ = RANGES[self.letter][index]
-        if low <= 0 <= high:
-            return -float(self._piece(index, np.zeros(1))[0])
-        seam = np.array([low])
-        return self._shift(index - 1) + float((self._piece(index - 1, seam) - self._piece(index, seam))[0])
+    def _seams(self, index: int) -> list[tuple[float, float]]:
+        """Where a piece ends at another, and the volts that it lacks there to meet it halfway."""
+        pieces, seams = RANGES[self.letter], []
+        for edge, other in ((pieces[index][0], index - 1), (pieces[index][1], index + 1)):
+            if 0 <= other < len(pieces):
+                own, theirs = (float(self._piece(which, np.array([edge]))[0]) for which in (index, other))
+                seams.append((edge, (theirs - own) / 2 if edge else -own))
+        return seams
+
+    def _joined(self, index: int, celsius: Array) -> Array:
+        """The published pieces miss each other, and zero, by up to 75 nV. A short ramp closes each seam."""
+        volts = self._piece(index, celsius)
+        for edge, gap_V in self._gaps[index]:
+            distance = np.abs(celsius - edge)
+            near = distance < _SEAM_K
+            if near.any():
+                volts[near] += gap_V * (1 - distance[near] / _SEAM_K)
+        return volts
 
     def _reference(self, celsius: Array) -> Array:
         volts = np.full_like(celsius, np.nan)
         for index, (low, high, _) in enumerate(RANGES[self.letter]):
             inside = (celsius >= low - 1e-9) & (celsius <= high + 1e-9)
             if inside.all():
-                return self._piece(index, celsius) + self._shift(index)
+                return self._joined(index, celsius)
             if inside.any():
-                volts[inside] = self._piece(index, celsius[inside]) + self._shift(index)
+                volts[inside] = self._joined(index, celsius[inside])
         return volts
 
     def _inverse(self, volts: Array) -> Array:
@@ -73,24 +95,20 @@ class Thermocouple:
         kelvin = self._cell_K[cell] + (place - cell) * self._cell_rise_K[cell]
         if not usual.all():
             rest = volts[~usual]
-            inside = (rest >= low - _TABLE_ROUNDING_V) & (rest <= high + _TABLE_ROUNDING_V)
+            inside = (rest >= self._least_V) & (rest <= high + _TABLE_ROUNDING_V)
             kelvin[~usual] = np.where(inside, np.interp(rest, self._node_V, self._node_K), np.nan)
         return kelvin
 
     def emf_or_nan(self, kelvin: ArrayLike) -> Array:
         """As `emf`, with NaN out of range."""
-        celsius = np.asarray(kelvin, dtype=float) - ZERO_CELSIUS
-        parts = np.array_split(celsius.ravel(), celsius.size // _CHUNK + 1)
-        return np.concatenate([self._reference(part) for part in parts]).reshape(celsius.shape)
+        return _in_chunks(lambda part: self._reference(part - ZERO_CELSIUS), kelvin)
 
     def temperature_or_nan(self, volts: ArrayLike) -> Array:
         """Kelvin from volts against 0 °C, with NaN out of range."""
-        total = np.asarray(volts, dtype=float)
-        parts = np.array_split(total.ravel(), total.size // _CHUNK + 1)
-        return np.concatenate([self._inverse(part) for part in parts]).reshape(total.shape)
+        return _in_chunks(self._inverse, volts)
 
     @overload
-    def emf(self, kelvin: float) -> float: ...  # type: ignore[overload-overlap]
+    def emf(self, kelvin: float) -> float: ...
     @overload
     def emf(self, kelvin: ArrayLike) -> Array: ...
     def emf(self, kelvin: ArrayLike) -> float | Array:
@@ -99,7 +117,7 @@ class Thermocouple:
         return checked(kelvin, self.emf_or_nan(kelvin), "K", f"type {self.letter}, {span}")
 
     @overload
-    def temperature(self, volts: float, cold_junction: float = ...) -> float: ...  # type: ignore[overload-overlap]
+    def temperature(self, volts: float, cold_junction: float = ...) -> float: ...
     @overload
     def temperature(self, volts: ArrayLike, cold_junction: ArrayLike = ...) -> Array: ...
     def temperature(self, volts: ArrayLike, cold_junction: ArrayLike = ZERO_CELSIUS) -> float | Array:
@@ -109,8 +127,10 @@ class Thermocouple:
         kelvin = self.temperature_or_nan(total)
         if self.letter == "B":  # no voltage means no difference, even where the curve cannot be inverted
             kelvin = np.where(measured == 0, cold_junction, kelvin)
-        span = f"{self._node_V[0]:.6g} to {self._node_V[-1]:.6g} V against 0 °C"
-        return checked(total, kelvin, "V", f"type {self.letter}, {span}")
+        span = f"{self._node_V[0]:.4g} to {self._node_V[-1]:.4g} V"
+        if self.letter == "B":
+            span += f" (below {_B_LOWEST_C} °C it gives each voltage at two temperatures)"
+        return checked(total, kelvin, "V against 0 °C", f"type {self.letter}, {span}")
 
 
 @cache
@@ -120,6 +140,7 @@ def _thermocouple(letter: str) -> Thermocouple:
 
 def thermocouple(letter: str) -> Thermocouple:
     """The thermocouple of type B, E, J, K, N, R, S, T or L (GOST chromel-copel)."""
-    if letter.strip().upper() not in RANGES:
+    known = str(letter).strip().upper()
+    if known not in RANGES:
         raise InputError(f'there is no thermocouple type "{letter}". Use one of {", ".join(RANGES)}.')
-    return _thermocouple(letter.strip().upper())
+    return _thermocouple(known)
