@@ -32,3 +32,16 @@ def to_place_of(value: float, uncertainty: float) -> str:
 def plus_minus(value: float, uncertainty: float) -> str:
     spread = 0.0 if uncertainty <= 1e-9 * abs(value) else uncertainty
     return f"{to_place_of(value, spread)} ± {significant(spread)}"
+
+
+def duration(seconds: float) -> str:
+    """In its two largest units, such as "3 h 20 min"."""
+    for large, large_s, small, small_s in (
+        ("d", 86400, "h", 3600),
+        ("h", 3600, "min", 60),
+        ("min", 60, "s", 1),
+    ):
+        whole, rest = divmod(round(seconds / small_s), large_s // small_s)
+        if whole:
+            return f"{whole} {large} {rest} {small}" if rest else f"{whole} {large}"
+    return f"{seconds:.0f} s"

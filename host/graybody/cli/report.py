@@ -1,0 +1,57 @@
+"""graybody report: a result as one self-contained page."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from graybody.errors import InputError
+from graybody.output.files import check_target
+from graybody.output.text import printable
+
+FORMATS = ("svg", "pdf", "png")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
+    )
+    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE.html", help="the page")
+    parser.add_argument(
+        "--figures",
+        action="append",
+        default=[],
+        choices=FORMATS,
+        help="also save each figure beside the page, as FILE-NAME.svg and so on; may be repeated",
+    )
+    parser.add_argument("--force", action="store_true", help="replace files that exist")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from graybody.analysis import analyze_campaign, open_campaign
+    from graybody.output import figures
+    from graybody.output.report import write_report
+
+    page: Path = arguments.output
+    inputs = [*arguments.data, *filter(None, [arguments.rig])]
+    check_target(page, force=arguments.force, inputs=inputs)
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{page} must end in .html. For a PDF, print that page from a browser.")
+    campaign = open_campaign(arguments.data, arguments.rig)
+    result = analyze_campaign(campaign)
+    drawings = figures.drawings(campaign, result)
+    wanted = {
+        page.with_name(f"{page.stem}-{name}.{suffix}"): drawing
+        for name, drawing in drawings.items()
+        for suffix in arguments.figures
+    }
+    for path in wanted:
+        check_target(path, force=arguments.force, inputs=inputs)
+    write_report(campaign, result, page, drawings)
+    print(f"Wrote {printable(str(page))}")
+    for path, drawing in wanted.items():
+        whole = figures.save(drawing, path, simulated=result.simulated)
+        print(f"Wrote {printable(str(path))}")
+        if not whole:
+            print("graybody: its font lacks a character of a name. SVG shows them all.", file=sys.stderr)
+    return 0

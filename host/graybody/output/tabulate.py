@@ -1,0 +1,81 @@
+"""A result rearranged for showing. The report, the notebook and the export all start here."""
+
+import math
+from dataclasses import dataclass
+
+from graybody.result import BudgetLine, Emissivity, Point, Result
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One unknown sample. It has no name where the rig holds only one."""
+
+    name: str | None
+    emissivity: Emissivity
+    points: list[Point]
+    budget: list[BudgetLine]
+    budget_point: int | None  # from 1, where the budget is one point's and not the mean's
+
+    @property
+    def span_K(self) -> tuple[float, float]:
+        kelvin = [point.sample_K for point in self.points]
+        return min(kelvin), max(kelvin)
+
+
+@dataclass(frozen=True)
+class Heat:
+    """One point's balance: supplied = Σ paths. A path that gives heat back is negative."""
+
+    sample: str | None
+    number: int
+    supplied: float
+    paths: dict[str, float]
+    u: dict[str, float]
+    unit: str
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Of all the heat that left, whether the heater or the sample's own store gave it."""
+        leaving = {name: flow for name, flow in self.paths.items() if flow > 0}
+        return {name: flow / sum(leaving.values()) for name, flow in leaving.items()}
+
+
+def surfaces(result: Result) -> list[Surface]:
+    if not result.samples:
+        return [Surface(None, result.emissivity, result.points, result.budget, None)]
+    first, *others = result.samples
+    found = [Surface(first.name, first.emissivity, first.points, result.budget, None)]
+    for sample in others:  # a result holds the first sample's budget, and every point's
+        number, best = min(enumerate(sample.points, 1), key=lambda pair: pair[1].emissivity.u)
+        which = number if len(sample.points) > 1 else None
+        found.append(Surface(sample.name, sample.emissivity, sample.points, best.budget, which))
+    return found
+
+
+def heat_balances(result: Result) -> list[Heat]:
+    balances = []
+    for surface in surfaces(result):
+        for number, point in enumerate(surface.points, 1):
+            if point.flux_W_m2 is not None:
+                supplied, losses, unit = point.flux_W_m2, point.losses_W_m2, "W/m²"
+                radiated = supplied - sum(losses.values())
+            elif point.radiated_W is not None:
+                supplied, losses, unit = point.power_W or 0.0, point.losses_W, "W"
+                radiated = point.radiated_W
+            else:
+                continue
+            # The user names the losses, and may have taken the word.
+            named = {f"loss.{name}" if name == "radiation" else name: flow for name, flow in losses.items()}
+            paths = {"radiation": radiated} | named
+            balances.append(Heat(surface.name, number, supplied, paths, point.losses_u_W, unit))
+    return balances
+
+
+def ranked(budget: list[BudgetLine], most: int) -> list[tuple[str, float, float]]:
+    """Input, contribution and share of the variance. Beyond `most` lines, the smallest are pooled."""
+    lines = [(line.input, line.contribution) for line in budget]
+    if len(lines) > most:
+        rest = [contribution for _, contribution in lines[most - 1 :]]
+        lines[most - 1 :] = [(f"{len(rest)} smaller inputs", math.hypot(*rest))]
+    variance = sum(contribution**2 for _, contribution in lines)
+    return [(name, contribution, contribution**2 / variance) for name, contribution in lines if variance]
