@@ -3,6 +3,7 @@
 import codecs
 import dataclasses
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -61,6 +62,7 @@ def parse_rig(text: str, source: str = "the rig file") -> Rig:
         raise InputError(
             f"{source} has format {tables['format']}, and this graybody reads format {FORMAT}. Upgrade graybody."
         )
+    _refuse_blanks(text, source)
     try:
         rig = Rig.model_validate(_with_sample_defaults(tables))
         _check_references(rig)
@@ -73,6 +75,14 @@ def parse_rig(text: str, source: str = "the rig file") -> Rig:
     if rig.node:
         check_wiring(rig)
     return rig
+
+
+def _refuse_blanks(text: str, source: str) -> None:
+    """A draft from `graybody init --from` has "?" wherever only its user knows the value."""
+    found = (re.match(r'\s*(\w+)\s*=\s*"\?[ "]', line) for line in text.split("\n"))
+    blanks = [f"{match[1]} (line {number})" for number, match in enumerate(found, 1) if match]
+    if blanks:
+        raise InputError(f'{source} is still a draft. Replace each "?" with your value: {", ".join(blanks)}.')
 
 
 def _with_sample_defaults(tables: dict[str, Any]) -> dict[str, Any]:

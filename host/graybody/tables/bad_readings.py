@@ -42,5 +42,5 @@ def unreadable(where: str, text: Mask, first_line: int, example: str) -> Notice:
 
 
 def _cells(found: Mask) -> str:
-    count = np.count_nonzero(found)
+    count = int(found.sum())
     return f"{count} cell{'s' * (count != 1)}"

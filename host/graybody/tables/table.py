@@ -103,15 +103,17 @@ class Table:
         return seconds
 
     def time_for(self, key: str | int) -> Array | None:
-        """The time axis that belongs to a column: where runs stand side by side, that of its own run."""
+        """The time axis that belongs to a column."""
         position = self.position(key)
-        if not self.time_columns:
-            return self.time_s
-        if self.time_columns[-1] == len(self.columns):  # each time follows its readings
-            return self.seconds(next(end for end in self.time_columns if end >= position))
-        to_the_left = [start for start in self.time_columns if start <= position]
-        own = to_the_left[-1] if to_the_left else self.time_columns[0]
-        return self.seconds(own)
+        return self.seconds(self.time_position(position)) if self.time_columns else self.time_s
+
+    def time_position(self, position: int) -> int:
+        """Which of `time_columns` times a column: where runs stand side by side, that of its own run."""
+        after = self.columns[self.time_columns[-1] :]
+        if not any(column.kind == "number" and np.isfinite(column.values).any() for column in after):
+            # Each time follows its readings.
+            return next((end for end in self.time_columns if end >= position), self.time_columns[-1])
+        return max((start for start in self.time_columns if start <= position), default=self.time_columns[0])
 
     def backwards_message(self, name: str, seconds: Array, row: int) -> str:
         where = f"row {row + 1}" if self.lines is None else f"line {self.lines[row]}"
