@@ -11,10 +11,12 @@ ZERO_CELSIUS = 273.15
 
 def checked(given: ArrayLike, result: Array, unit: str, span: str) -> float | Array:
     """The result, as a float for a scalar. Refuses a number that converted to NaN."""
-    values = np.asarray(given, dtype=float)
-    outside = np.isnan(result) & ~np.isnan(values)
-    if outside.any():
-        raise InputError(
-            f"{values[outside].flat[0]:g} {unit} is outside the range of {span}. Check the unit and the sensor."
-        )
+    missing = np.isnan(result)
+    if missing.any():
+        values = np.asarray(given, dtype=float)
+        outside = values[missing & ~np.isnan(values)]
+        if outside.size:
+            raise InputError(
+                f"{outside[0]:g} {unit} is outside the range of {span}. Check the unit and the sensor."
+            )
     return result if result.ndim else float(result)

@@ -12,12 +12,34 @@ from graybody.errors import InputError
 from graybody.sensors.scale import ZERO_CELSIUS, checked
 from graybody.sensors.thermocouple_coefficients import K_EXPONENTIAL, RANGES
 
-_NODE_SPACING_K = 0.02  # linear interpolation between nodes is then good to about 20 µK
+_NODES_PER_K = 50  # linear interpolation between nodes is then good to about 20 µK
 _TABLE_ROUNDING_V = 0.5e-6  # the printed tables may overstep the end of a range by this much
 _B_LOWEST_C = 42.2  # below it, type B gives each voltage at two temperatures
 _SEAM_K = 1.0
 _CHUNK = 16384  # keeps the temporaries in the processor's cache
 _CELLS = 1 << 16
+
+
+def _piece(letter: str, index: int, celsius: Array) -> Array:
+    millivolts = np.polyval(RANGES[letter][index][2][::-1], celsius)
+    if letter == "K" and index == 1:
+        height, width, centre = K_EXPONENTIAL
+        millivolts = millivolts + height * np.exp(width * (celsius - centre) ** 2)
+    return millivolts * 1e-3
+
+
+def _reference(letter: str, celsius: Array) -> Array:
+    """The standard's function. Its pieces miss each other, and zero, by up to 75 nV: a ramp closes each seam."""
+    volts = np.empty_like(celsius)
+    for index, (low, high, _) in enumerate(RANGES[letter]):
+        inside = (celsius >= low) & (celsius <= high)
+        volts[inside] = _piece(letter, index, celsius[inside])
+        for seam, other in ((low, index - 1), (high, index + 1)):
+            if 0 <= other < len(RANGES[letter]):
+                own, theirs = (_piece(letter, which, np.array([seam])) for which in (index, other))
+                gap = (theirs - own) / 2 if seam else -own
+                volts[inside] += gap * np.maximum(1 - np.abs(celsius[inside] - seam) / _SEAM_K, 0)
+    return volts
 
 
 def _in_chunks(convert: Callable[[Array], Array], given: ArrayLike) -> Array:
@@ -28,71 +50,48 @@ def _in_chunks(convert: Callable[[Array], Array], given: ArrayLike) -> Array:
     return result.reshape(values.shape)
 
 
+class _Cells:
+    """A curve on an even grid, which needs no search."""
+
+    def __init__(self, edges: Array) -> None:
+        self._start, self._rise = edges, np.append(np.diff(edges), 0.0)
+
+    def at(self, place: Array) -> Array:
+        cell = place.astype(np.intp)
+        return self._start.take(cell) + (place - cell) * self._rise.take(cell)
+
+
 class Thermocouple:
     """One type of thermocouple. Get it from `graybody.thermocouple`."""
 
     def __init__(self, letter: str) -> None:
         self.letter = letter
-        pieces = RANGES[letter]
-        self._lowest, self._highest = pieces[0][0], pieces[-1][1]
-        self._gaps = [self._seams(index) for index in range(len(pieces))]
-        start = _B_LOWEST_C if letter == "B" else self._lowest
-        celsius = np.linspace(start, self._highest, round((self._highest - start) / _NODE_SPACING_K) + 1)
-        self._node_K = celsius + ZERO_CELSIUS
-        self._node_V = self._reference(celsius)
+        self._lowest, self._highest = RANGES[letter][0][0], RANGES[letter][-1][1]
+        self._first, last = round(self._lowest * _NODES_PER_K), round(self._highest * _NODES_PER_K)
+        celsius = np.arange(self._first, last + 1) / _NODES_PER_K
+        volts = _reference(letter, celsius)
+        self._volts = _Cells(volts)
+        unique = celsius >= (_B_LOWEST_C if letter == "B" else self._lowest)
+        self._node_K, self._node_V = celsius[unique] + ZERO_CELSIUS, volts[unique]
         self._least_V = self._node_V[0] - (1e-15 if letter == "B" else _TABLE_ROUNDING_V)
-        # The same curve on cells of equal voltage needs no search. It serves where it is nearly straight.
+        # Cells of equal voltage serve where the curve is nearly straight.
         edges = np.linspace(self._node_V[0], self._node_V[-1], _CELLS + 1)
-        self._cell_K = np.interp(edges, self._node_V, self._node_K)
-        self._cell_rise_K = np.append(np.diff(self._cell_K), 0.0)
-        bent = np.abs(np.diff(self._cell_K[: _CELLS // 8], 2)) > 1e-4
+        kelvin = np.interp(edges, self._node_V, self._node_K)
+        self._kelvin = _Cells(kelvin)
+        bent = np.abs(np.diff(kelvin[: _CELLS // 8], 2)) > 1e-4
         self._straight_V = edges[np.flatnonzero(bent)[-1] + 2] if bent.any() else edges[0]
 
-    def _piece(self, index: int, celsius: Array) -> Array:
-        millivolts = np.zeros_like(celsius)
-        for coefficient in reversed(RANGES[self.letter][index][2]):
-            millivolts *= celsius
-            millivolts += coefficient
-        if self.letter == "K" and index == 1:
-            height, width, centre = K_EXPONENTIAL
-            millivolts += height * np.exp(width * (celsius - centre) ** 2)
-        return millivolts * 1e-3
-
-    def _seams(self, index: int) -> list[tuple[float, float]]:
-        """Where a piece ends at another, and the volts that it lacks there to meet it halfway."""
-        pieces, seams = RANGES[self.letter], []
-        for edge, other in ((pieces[index][0], index - 1), (pieces[index][1], index + 1)):
-            if 0 <= other < len(pieces):
-                own, theirs = (float(self._piece(which, np.array([edge]))[0]) for which in (index, other))
-                seams.append((edge, (theirs - own) / 2 if edge else -own))
-        return seams
-
-    def _joined(self, index: int, celsius: Array) -> Array:
-        """The published pieces miss each other, and zero, by up to 75 nV. A short ramp closes each seam."""
-        volts = self._piece(index, celsius)
-        for edge, gap_V in self._gaps[index]:
-            distance = np.abs(celsius - edge)
-            near = distance < _SEAM_K
-            if near.any():
-                volts[near] += gap_V * (1 - distance[near] / _SEAM_K)
-        return volts
-
-    def _reference(self, celsius: Array) -> Array:
-        volts = np.full_like(celsius, np.nan)
-        for index, (low, high, _) in enumerate(RANGES[self.letter]):
-            inside = (celsius >= low - 1e-9) & (celsius <= high + 1e-9)
-            if inside.all():
-                return self._joined(index, celsius)
-            if inside.any():
-                volts[inside] = self._joined(index, celsius[inside])
-        return volts
+    def _forward(self, kelvin: Array) -> Array:
+        celsius = kelvin - ZERO_CELSIUS
+        inside = (celsius >= self._lowest - 1e-9) & (celsius <= self._highest + 1e-9)
+        if inside.all():
+            return self._volts.at(celsius * _NODES_PER_K - self._first)
+        return np.where(inside, self._forward(np.where(inside, kelvin, ZERO_CELSIUS)), np.nan)
 
     def _inverse(self, volts: Array) -> Array:
         low, high = self._node_V[0], self._node_V[-1]
         usual = (volts >= self._straight_V) & (volts <= high)
-        place = (np.where(usual, volts, low) - low) * (_CELLS / (high - low))
-        cell = place.astype(np.intp)
-        kelvin = self._cell_K[cell] + (place - cell) * self._cell_rise_K[cell]
+        kelvin = self._kelvin.at((np.where(usual, volts, low) - low) * (_CELLS / (high - low)))
         if not usual.all():
             rest = volts[~usual]
             inside = (rest >= self._least_V) & (rest <= high + _TABLE_ROUNDING_V)
@@ -101,7 +100,7 @@ class Thermocouple:
 
     def emf_or_nan(self, kelvin: ArrayLike) -> Array:
         """As `emf`, with NaN out of range."""
-        return _in_chunks(lambda part: self._reference(part - ZERO_CELSIUS), kelvin)
+        return _in_chunks(self._forward, kelvin)
 
     def temperature_or_nan(self, volts: ArrayLike) -> Array:
         """Kelvin from volts against 0 °C, with NaN out of range."""

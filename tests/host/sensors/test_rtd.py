@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import shared
 
 from graybody.errors import InputError
 from graybody.sensors.rtd import rtd
+from support import shared
 
 both = pytest.mark.parametrize(("name", "times"), [("Pt100", 1), ("Pt1000", 10)])
 

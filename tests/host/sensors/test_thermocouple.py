@@ -4,9 +4,9 @@ import re
 import numpy as np
 import pytest
 import thermocouple_its90
-from support import shared
 
 import graybody
+from support import shared
 
 NIST = "BEJKNRST"
 RANGES_C = {letter: thermocouple_its90.get(letter).range for letter in NIST} | {"L": (-200, 800)}
