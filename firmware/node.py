@@ -15,7 +15,8 @@ from guard import DANGERS, Guard
 from heater import Heater, Watchdog
 from scanner import Scanner
 
-_BEACON_MS = 1000
+_BEACON_MS = 500
+_STATUS_MS = 1800  # leaves the host over a second to renew the lease
 _STALE_MS = 500  # a poll that answers an older status than this gets a new one
 _SETTLE_MS = 300  # for the current to die away after the heater is switched off
 _BUSY_NAP_MS = 2
@@ -35,6 +36,7 @@ class Node:
         self._error: str | None = None
         self._status_ms = -_BEACON_MS
         self._answered = False
+        self._layout: list = []  # what the readings in the backlog mean
         self._unconfigure()
 
     def _unconfigure(self) -> None:
@@ -42,7 +44,7 @@ class Node:
         self._heater = None
         self._scanner: Scanner | None = None
         self._guard: Guard | None = None
-        self._run = 0
+        self._configuration: dict = {}
         self._duties: list = []
         self._lease_ms = 0
         self._heated_ms = -_SETTLE_MS
@@ -67,16 +69,20 @@ class Node:
         scanner = self._scanner
         if scanner and now >= scanner.due and scanner.advance(now):
             self._conclude(scanner)
-        elif not self._answered and now - self._status_ms >= _BEACON_MS:
-            self._report([self._hello()])  # lets a host know this node by listening alone
+        if now >= self._status_due():
+            # The hello lets a host know this node by listening alone.
+            self._report([] if self._answered else [self._hello()])
         console.flush()
-        nap = _BUSY_NAP_MS if console.busy else _IDLE_NAP_MS
-        if scanner:
-            nap = min(nap, scanner.due - self._clock.now())
+        due = min(self._status_due(), scanner.due) if scanner else self._status_due()
+        nap = min(_BUSY_NAP_MS if console.busy else _IDLE_NAP_MS, due - self._clock.now())
         if nap > 0:
             time.sleep_ms(nap)
 
+    def _status_due(self) -> int:
+        return self._status_ms + (_STATUS_MS if self._answered else _BEACON_MS)
+
     def _conclude(self, scanner: Scanner) -> None:
+        fault = self._fault
         heating = self._heated_ms >= scanner.started
         if self._guard:
             resting = scanner.started - self._heated_ms >= _SETTLE_MS
@@ -87,7 +93,7 @@ class Node:
         if scanner.whole:
             self._report([self._backlog.append(scanner.started, heating, scanner.codes, scanner.flags)])
             gc.collect()  # a short pause at a known place, and a heap that does not fragment
-        else:
+        elif self._fault != fault:
             self._report([])
 
     def _drive(self) -> None:
@@ -141,17 +147,18 @@ class Node:
         # Counted from the last status that the host heard, so a host that is deaf or late cannot renew it.
         self._lease_ms = heard_ms + m.LEASE_MS
         self._drive()
-        self._answered = heard_ms == self._status_ms
+        newest = heard_ms == self._status_ms
+        self._answered = self._answered or newest
         backlog = self._backlog
         backlog.release(stored)
         first = max(wanted, backlog.oldest)
-        if self._error or first < backlog.next or not self._answered or now - heard_ms >= _STALE_MS:
+        if self._error or (newest and first < backlog.next) or now - heard_ms >= _STALE_MS:
             last = min(first + m.BURST, backlog.next)
             self._report([backlog.message(seq) for seq in range(first, last)] if first < last else [])
 
     def _configure(self, configuration: dict) -> None:
-        if self._scanner and configuration.get("run") == self._run:
-            return  # a repeat
+        if self._scanner and configuration == self._configuration:
+            return
         self._unconfigure()
         try:
             count = len(configuration["channels"])
@@ -164,8 +171,10 @@ class Node:
             self._scanner = Scanner(
                 configuration, self._guard.channels if self._guard else set(), self._clock
             )
-            self._backlog.restart(count)
-            self._run = run
+            layout = [run, configuration["chips"], configuration["channels"]]
+            if layout != self._layout:
+                self._backlog.restart(count)
+            self._configuration, self._layout = configuration, layout
         except (ValueError, TypeError, LookupError, OverflowError, OSError) as error:
             self._unconfigure()
             self._error = ("bad configuration: " + repr(error))[:120]
@@ -190,7 +199,8 @@ class Node:
         """Send these, and a status after them."""
         self._status_ms, self._answered = self._clock.now(), False
         backlog, (fault, channel) = self._backlog, self._fault or (None, None)
-        status = [m.STATUS, self._boot, self._status_ms, self._command, self._error, self._run]
+        run = self._configuration.get("run", 0)
+        status = [m.STATUS, self._boot, self._status_ms, self._command, self._error, run]
         heating = bool(self._heater and self._heater.on)
         status += [backlog.oldest, backlog.next, heating, fault, channel]
         messages.append(status)

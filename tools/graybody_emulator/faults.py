@@ -1,0 +1,74 @@
+"""Every fault that can be injected, and what it strikes."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+
+from graybody.errors import InputError
+from graybody.rig.section import nearest
+from graybody_emulator import bench, cable, chip
+from graybody_emulator.board import Board
+
+_WIRE = {
+    "open": "a sensor's wire breaks",
+    "flicker": "a sensor's wire breaks, and touches now and then",
+}
+_PROCESSOR = {
+    "crash": "the firmware raises an exception",
+    "hang": "the firmware's loop hangs",
+    "ctrl_c": "the firmware gets Ctrl-C",
+    "soft_reset": "MicroPython restarts, and leaves the pins as they are",
+    "reboot": "the node loses power for a moment",
+}
+FAULTS = (*_WIRE, *chip.FAULTS, *_PROCESSOR, *cable.FAULTS, *bench.FAULTS)
+
+
+def _known(kind: str, name: str, names: Collection[str]) -> None:
+    if name not in names:
+        raise InputError(f'there is no {kind} "{name}". {nearest(name, names)}')
+
+
+def _strike(board: Board, fault: str, targets: list[str]) -> None:
+    board.catch_up()
+    if fault in _WIRE:
+        for name in targets:
+            board.wires[name].fault = fault
+    elif fault == "brownout":
+        board.chips[targets[0]].reset(board.now_ms)
+    elif fault in chip.FAULTS:
+        board.chips[targets[0]].fault = fault
+    elif fault == "reboot":
+        board.reset()
+    elif fault in _PROCESSOR:
+        board.interrupt = fault
+    elif fault == "replug":
+        board.cable.replug()
+    elif fault in cable.FAULTS:
+        board.cable.fault = fault
+    else:
+        board.bench.inject(fault, *targets)
+        board.catch_up()
+
+
+def prepare(board: Board, fault: str, target: str | None) -> Callable[[], None]:
+    """Without a target, a wire's fault strikes all on the heated part, and a chip's fault the first chip."""
+    _known("fault", fault, FAULTS)
+    targets = [target] if target else []
+    if fault in chip.FAULTS:
+        targets = targets or [next(iter(board.chips))]
+        _known("chip", targets[0], board.chips)
+    elif fault in (*_WIRE, "reversed", "detached"):
+        if fault in _WIRE:
+            targets = targets or [name for name in board.bench.rig.guards if name in board.wires]
+        for name in targets:
+            _known("channel", name, board.wires)
+    elif target:
+        raise InputError(f'the fault {fault} strikes no channel or chip. Leave out "{target}".')
+    return partial(_strike, board, fault, targets)
+
+
+def mend(board: Board) -> None:
+    for wire in board.wires.values():
+        wire.fault = None
+    for model in board.chips.values():
+        model.fault = None
+    board.cable.fault = None
