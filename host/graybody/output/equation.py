@@ -47,7 +47,9 @@ _TOKEN = re.compile(r"σ|Δ?[A-Za-zελ]+(?:_[a-z]+|[₀-₂])?|_[a-z]+")
 
 
 def _typeset(token: str) -> Markup:
-    if token in ("dT", "dt", "dT₁"):
+    if token == "dt":
+        return Markup("d<i>t</i>")
+    if token in ("dT", "dT₁"):
         return Markup("d") + _typeset(token[1:])
     if token not in _MEANINGS and "_" not in token:
         return escape(token)  # a word

@@ -77,7 +77,12 @@ def _figure(width: float, height: float) -> Figure:
 def _legend(axes: Axes, entries: Sequence[tuple[Any, str]], width: float) -> None:
     """Above the axes, where it hides nothing."""
     labels = [_label(name) for _, name in entries]
-    columns = max(1, int((width - 0.6) / (0.42 + 0.058 * max(map(len, labels)))))
+    inches = np.array([0.36 + 0.058 * len(label) for label in labels])
+
+    def fits(columns: int) -> bool:
+        return bool(sum(column.max() for column in np.array_split(inches, columns)) < width - 0.65)
+
+    columns = next(filter(fits, range(len(labels), 1, -1)), 1)
     handles: list[Artist] = [handle for handle, _ in entries]
     # Matplotlib takes a leading underscore to mean that an entry is hidden.
     legend = axes.legend(handles, ["-"] * len(labels), loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
@@ -117,6 +122,8 @@ class _Readings:
                 axes.set_yscale("log")
                 axes.yaxis.set_major_formatter("{x:g}")
                 axes.yaxis.set_minor_formatter("")
+            if panel.quantity == "Power":
+                axes.update_datalim([(self.time_s[0] / size, 0)])
             axes.set_ylabel(f"{panel.quantity} ({_label(panel.unit)})")
             axes.margins(x=0, y=0.12 if axes is column[0] else 0.08)
         if 1 < len(self.windows) <= MAX_BARS:

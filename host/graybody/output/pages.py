@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from graybody.output import rounding, tabulate
 from graybody.output.text import printable
+from graybody.sensors.scale import ZERO_CELSIUS
 
 
 def asset(name: str) -> str:
@@ -28,7 +29,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"asset": asset, "ranked": tabulate.ranked}
+    environment.globals |= {"asset": asset, "ranked": tabulate.ranked, "zero_celsius": ZERO_CELSIUS}
     for function in (
         rounding.duration,
         rounding.fixed,

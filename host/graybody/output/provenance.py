@@ -11,6 +11,7 @@ import scipy
 
 import graybody
 from graybody.analysis import Campaign
+from graybody.runfile.layout import log_bytes
 from graybody.tables.table import Table
 
 
@@ -27,8 +28,7 @@ def data_file(table: Table) -> DataFile:
     if path.is_file():
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-    log = Path(f"{path.resolve()}-wal")
-    return DataFile(path.name, table.rows, digest, log.is_file() and log.stat().st_size > 0)
+    return DataFile(path.name, table.rows, digest, log_bytes(path) > 0)
 
 
 def versions() -> dict[str, str]:

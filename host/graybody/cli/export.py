@@ -1,0 +1,57 @@
+"""graybody export: readings or results for a spreadsheet."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from graybody.errors import InputError
+from graybody.output.files import check_target, replacing
+from graybody.output.text import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
+    )
+    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="a .csv or an .xlsx")
+    group = parser.add_argument_group(
+        "what to write", "Without one of these: readings in °C, V, A, W, Pa, W/m²."
+    )
+    choice = group.add_mutually_exclusive_group()
+    for content, summary in (
+        ("raw", "readings as the sensors gave them, with no gain or offset applied"),
+        ("codes", "the converters' integer codes and flags, from a run file"),
+        ("results", "the emissivity and each of its points"),
+    ):
+        choice.add_argument(f"--{content}", dest="content", action="store_const", const=content, help=summary)
+    parser.set_defaults(content="converted")
+    parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from graybody.analysis import analyze_campaign, open_campaign
+    from graybody.output import export, sheets
+    from graybody.runfile.reader import read_raw
+
+    path: Path = arguments.output
+    check_target(path, force=arguments.force, inputs=[*arguments.data, *filter(None, [arguments.rig])])
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{path} must end in .csv or .xlsx, which chooses the format.")
+    campaign = open_campaign(arguments.data, arguments.rig)
+    if arguments.content == "results":
+        result = analyze_campaign(campaign)
+        main, details = export.results_sheet(result), export.result_details(result)
+    else:
+        # A table lacks the codes and duties. The run may have grown meanwhile, so its table is made anew.
+        runs = [None if table.rig_text is None else read_raw(table.source) for table in campaign.tables]
+        tables = [raw.table() if raw else table for raw, table in zip(runs, campaign.tables, strict=True)]
+        campaign = replace(campaign, tables=tables)
+        main, details = export.readings_sheet(campaign, runs, arguments.content), []
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".csv":
+            sheets.write_csv(main, draft)
+        else:
+            sheets.write_xlsx([main, *details, *export.context_sheets(campaign)], draft)
+    print(f"Wrote {len(main.columns[0][1])} rows to {printable(str(path))}")
+    return 0

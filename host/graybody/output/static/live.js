@@ -1,0 +1,242 @@
+// The live page. The server words the status and thins the curves; this draws them.
+// A user's names reach the page as textContent or through the server's templates, never through Plotly,
+// which would read markup in them.
+"use strict";
+
+const POLL_MS = 1000;
+const PATIENCE_MS = 15000;
+const MUTED = "#5b6572";
+const ORANGE = "#d55e00";
+const TOUCH = matchMedia("(pointer: coarse)").matches; // there a drag must scroll the page
+const byId = (id) => document.getElementById(id);
+
+let span = { from: 0 }; // seconds. A negative start counts back from the newest reading.
+let view = null;
+let heardAt = null;
+let cursor_s = null;
+let dragging = false;
+let asked = 0;
+let timer = null;
+const shown = {};
+
+function element(tag, className, text) {
+  return Object.assign(document.createElement(tag), { className, textContent: text ?? "" });
+}
+
+// True if `value` differs from the one last shown under this key.
+function changed(key, value) {
+  const text = JSON.stringify(value);
+  return shown[key] !== text && Boolean((shown[key] = text));
+}
+
+function clock(seconds) {
+  const whole = Math.round(seconds);
+  const time = new Date(1000 * (whole % 86400)).toISOString().slice(11, 19);
+  return whole < 86400 ? time : `${Math.floor(whole / 86400)} d ${time}`;
+}
+
+function nearest(times, time_s) {
+  return times.reduce((best, t, i) => (Math.abs(t - time_s) <= Math.abs(times[best] - time_s) ? i : best), 0);
+}
+
+// The readings' panels, and then that of the estimate.
+function panels() {
+  const { time_s, estimates, panels: readings } = view.curves;
+  const all = readings.map((panel) => ({ ...panel, time_s, title: `${panel.quantity} (${panel.unit})` }));
+  if (estimates.value.some((value) => value !== null)) {
+    const traces = [{ name: "ε", colour: ORANGE, values: estimates.value, U95: estimates.U95 }];
+    all.push({ quantity: "Emissivity", title: "Emissivity, with its 95 % interval", time_s: estimates.time_s, traces });
+  }
+  return all;
+}
+
+function reading(panel, trace, row) {
+  const value = trace.values[row];
+  if (value === null) return "none";
+  if (!trace.U95) return panel.unit === "°C" ? value.toFixed(2) : value.toPrecision(4);
+  const U95 = trace.U95[row];
+  if (!U95) return value.toFixed(3);
+  const decimals = Math.min(Math.max(1 - Number(U95.toExponential(1).split("e")[1]), 0), 9);
+  return `${value.toFixed(decimals)} ± ${U95.toFixed(decimals)}`;
+}
+
+function readOut() {
+  const { time_s, span_s } = view.curves;
+  const at_s = time_s[nearest(time_s, cursor_s ?? span_s[1])];
+  byId("cursor").textContent = `${at_s === view.status.time_s ? "Last reading" : "Values"} at ${clock(at_s)}`;
+  panels().forEach((panel, place) => {
+    const row = nearest(panel.time_s, at_s);
+    byId("panels").children[place].querySelectorAll(".legend b").forEach((cell, index) => {
+      cell.textContent = at_s < panel.time_s[0] ? "none" : reading(panel, panel.traces[index], row);
+    });
+  });
+}
+
+function panelElement(panel) {
+  const legend = element("ul", "legend");
+  for (const trace of panel.traces) {
+    const item = element("li", "", trace.name);
+    item.style.setProperty("--colour", trace.colour);
+    item.append(element("b", ""));
+    legend.append(item);
+  }
+  const section = element("section", "panel");
+  section.append(element("h2", "", panel.title), legend, element("div", "plot"));
+  return section;
+}
+
+function line(x, y, colour, more = {}) {
+  return { x, y, mode: "lines", line: { color: colour, width: 1.5 }, hoverinfo: "none", ...more };
+}
+
+function band(x, values, U95) {
+  const known = x.map((_, i) => i).filter((i) => values[i] !== null && U95[i] !== null);
+  const edge = (sign, more) =>
+    line(known.map((i) => x[i]), known.map((i) => values[i] + sign * U95[i]), "transparent", { hoverinfo: "skip", ...more });
+  return [edge(-1), edge(1, { fill: "tonexty", fillcolor: "rgba(213, 94, 0, 0.17)" })];
+}
+
+// The first estimates are far wider than the last, and would flatten them.
+function estimateRange({ values, U95 }) {
+  const known = values.map((value, i) => [value, U95[i] ?? 0]).filter(([value]) => value !== null);
+  const [value, width] = known.at(-1);
+  const low = Math.max(Math.min(...known.map(([v, U]) => v - U)), value - 8 * width);
+  const high = Math.min(Math.max(...known.map(([v, U]) => v + U)), value + 8 * width);
+  return high > low ? { range: [low - 0.1 * (high - low), high + 0.1 * (high - low)] } : {};
+}
+
+function marks(size) {
+  const { windows, events } = view.status;
+  const tall = { yref: "paper", y0: 0, y1: 1 };
+  const shade = { ...tall, type: "rect", layer: "below", fillcolor: "rgba(0, 114, 178, 0.11)", line: { width: 0 } };
+  const rule = { ...tall, type: "line", line: { color: "#b3261e", width: 1.5 } };
+  return [
+    ...windows.map(([start_s, end_s]) => ({ ...shade, x0: start_s / size, x1: end_s / size })),
+    ...events.filter(({ kind }) => kind === "fault").map(({ time_s }) => ({ ...rule, x0: time_s / size, x1: time_s / size })),
+  ];
+}
+
+function plot(box, panel) {
+  const { span_s, unit: [unit, size] } = view.curves;
+  const [start, end] = span_s.map((seconds) => seconds / size);
+  const x = panel.time_s.map((seconds) => seconds / size);
+  const lone = x.length === 1 ? { mode: "markers", marker: { color: ORANGE } } : {};
+  const data = panel.traces.map((trace) => line(x, trace.values, trace.colour, lone));
+  const axis = { gridcolor: "#eceff2", zeroline: false, exponentformat: "none" };
+  const yaxis = { ...axis, fixedrange: true, nticks: 7 };
+  const plateau = view.status.plateau_K;
+  if (panel.quantity === "Emissivity") {
+    data.unshift(...band(x, panel.traces[0].values, panel.traces[0].U95));
+    Object.assign(yaxis, estimateRange(panel.traces[0]));
+  } else if (panel.quantity === "Pressure") {
+    Object.assign(yaxis, { type: "log", exponentformat: "e" });
+  } else if (panel.quantity === "Power" && span_s[0] === 0) {
+    yaxis.rangemode = "tozero";
+  } else if (panel.quantity === "Temperature" && plateau && span.to === undefined) {
+    const celsius = plateau.value - 273.15;
+    data.push(line([start, end], [celsius, celsius], MUTED, { hoverinfo: "skip", line: { color: MUTED, width: 1, dash: "dash" } }));
+  }
+  const spike = { showspikes: true, spikemode: "across", spikethickness: -2, spikedash: "solid", spikecolor: MUTED };
+  const layout = {
+    margin: { l: 52, r: 8, t: 6, b: 26 },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
+    xaxis: { ...axis, ...spike, range: [start, end], ticksuffix: ` ${unit}`, tickangle: 0, linecolor: MUTED, nticks: Math.round(box.clientWidth / 90) },
+    yaxis,
+    shapes: marks(size),
+    showlegend: false,
+    hovermode: "x",
+    hoverdistance: -1,
+    dragmode: TOUCH ? false : "zoom",
+  };
+  const fresh = !box.on;
+  Plotly.react(box, data, layout, { displayModeBar: false, responsive: true, doubleClick: false, showTips: false });
+  if (fresh) listen(box);
+}
+
+function listen(box) {
+  const seconds = (x) => x * view.curves.unit[1];
+  const point = (time_s) => {
+    cursor_s = time_s;
+    readOut();
+  };
+  box.on("plotly_hover", ({ points }) => point(seconds(points[0].x)));
+  box.on("plotly_doubleclick", () => zoom({ from: 0 }));
+  box.on("plotly_relayout", (change) => {
+    if ("xaxis.range[0]" in change) zoomTo(seconds(change["xaxis.range[0]"]), seconds(change["xaxis.range[1]"]));
+  });
+  // A redraw would cancel a drag that is under way.
+  box.addEventListener("pointerdown", () => (dragging = !TOUCH));
+  if (!TOUCH) box.addEventListener("pointerleave", () => point(null));
+}
+
+function draw() {
+  const { status, curves, html } = view;
+  for (const [id, markup] of Object.entries(html)) if (changed(id, markup)) byId(id).innerHTML = markup;
+  document.title = `${status.state} · ${status.name || "graybody"}`;
+  byId("curves").hidden = !curves;
+  if (!curves || dragging) return;
+  const all = panels();
+  if (changed("panels", all.map(({ title, traces }) => [title, traces.map(({ name }) => name)]))) {
+    document.querySelectorAll(".plot").forEach((box) => Plotly.purge(box));
+    byId("panels").replaceChildren(...all.map(panelElement));
+  }
+  if (changed("curves", [curves, status.windows, status.plateau_K, status.fault, span])) {
+    all.forEach((panel, place) => plot(byId("panels").children[place].lastChild, panel));
+  }
+  readOut();
+}
+
+function contact(made) {
+  document.body.classList.toggle("lost", !made);
+  byId("lost").hidden = made;
+  if (made) return;
+  document.title = "no contact · graybody";
+  byId("lost-since").textContent = heardAt ? `What is below is from ${heardAt.toLocaleString()}.` : "";
+}
+
+async function poll() {
+  clearTimeout(timer);
+  const number = ++asked;
+  // The first answer waits until the whole file is read.
+  const signal = heardAt ? AbortSignal.timeout(PATIENCE_MS) : null;
+  const answer = await fetch(`view.json?${new URLSearchParams(span)}`, { signal })
+    .then((response) => response.json())
+    .catch(() => null);
+  if (number !== asked) return; // the zoom has changed since
+  timer = setTimeout(poll, document.hidden ? 10 * POLL_MS : POLL_MS);
+  contact(answer !== null);
+  if (answer === null) return;
+  [view, heardAt] = [answer, new Date()];
+  draw();
+}
+
+function zoom(wanted) {
+  span = wanted;
+  cursor_s = null;
+  for (const button of document.querySelectorAll("[data-last]")) {
+    button.setAttribute("aria-pressed", span.to === undefined && -span.from === Number(button.dataset.last));
+  }
+  poll();
+}
+
+// A span that reaches the newest reading follows it from then on.
+function zoomTo(from, to) {
+  const width = Math.max(to - from, 5);
+  const start = Math.max(from, 0);
+  if (start + width < view.status.time_s) zoom({ from: start, to: start + width });
+  else zoom({ from: width < view.status.time_s ? -width : 0 });
+}
+
+for (const button of document.querySelectorAll("nav button")) {
+  button.addEventListener("click", () => {
+    const { last, pan = 0, zoom: factor = 1 } = button.dataset;
+    if (last !== undefined) return zoom({ from: -last });
+    const [from, to] = view.curves.span_s;
+    const middle = (Number(pan) ? null : cursor_s) ?? (from + to) / 2 + pan * (to - from);
+    const reach = (factor * (to - from)) / 2;
+    zoomTo(middle - reach, middle + reach);
+  });
+}
+for (const ending of ["pointerup", "pointercancel"]) addEventListener(ending, () => (dragging = false));
+document.addEventListener("visibilitychange", poll);
+zoom(span);
