@@ -12,6 +12,8 @@ from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Body, Part, Rig, Sample
 from graybody.sensors.convert import Take, nominal
 
+_DENSEST_J_M3_K = 4e6  # no common solid or liquid stores much more
+
 
 def solid(body: Body, take: Take) -> Solid:
     """A body known only by its area is taken as a sphere."""
@@ -56,27 +58,35 @@ def effective_emissivity(s: Signals, emissivity: Value) -> Value:
     return radiation.effective(emissivity, emissivity if wall == "same" else s(wall), area_ratio(s))
 
 
-def _part_capacity(s: Signals, part: Part, kelvin: Array) -> Value:
+def _part_capacity(take: Take, part: Part, kelvin: Array) -> Value:
     if part.heat_capacity:
-        return s(part.heat_capacity)
+        return take(part.heat_capacity)
+    assert part.mass
     if part.specific_heat:
-        return s(part.mass) * s(part.specific_heat)
+        return take(part.mass) * take(part.specific_heat)
     if part.specific_heat_table:
         nodes, values = zip(*part.specific_heat_table, strict=True)
         # One table has one source, so its errors go together.
-        error = s.factor(values[0].key.split("[")[0], max(value.u / value.value for value in values))
-        return s(part.mass) * error * np.interp(kelvin, [t.value for t in nodes], [c.value for c in values])
-    material = SPECIFIC_HEAT[part.material or ""]
-    return (
-        s(part.mass)
-        * s.factor(f"specific heat of {part.material}", material.relative_u)
-        * material.at(kelvin)
-    )
+        error = Quantity(1.0, max(value.u / value.value for value in values), key=values[0].key.split("[")[0])
+        specific = np.interp(kelvin, [t.value for t in nodes], [c.value for c in values])
+    else:
+        material = SPECIFIC_HEAT[part.material or ""]
+        error = Quantity(1.0, material.relative_u, key=f"specific heat of {part.material}")
+        specific = material.at(kelvin)
+    return take(part.mass) * take(error) * specific
 
 
 def heat_capacity(s: Signals, kelvin: Array) -> Array:
     """J/K of all the sample's parts."""
     return sum((_part_capacity(s, part, kelvin) for part in s.body.thermal_parts), np.zeros_like(kelvin))
+
+
+def most_heat_capacity(sample: Sample) -> float:
+    """J/K that the sample is unlikely to exceed, from its parts or else from its size."""
+    if not sample.thermal_parts:
+        return _DENSEST_J_M3_K * float(solid(sample, nominal).volume)
+    kelvin = np.array([400.0])
+    return 1.5 * sum(float(np.mean(_part_capacity(nominal, part, kelvin))) for part in sample.thermal_parts)
 
 
 def specific_heat_range(sample: Sample) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from graybody.arrays import Array, Value
 from graybody.errors import NoResultError
-from graybody.methods.body import area, check_exchange, heat_capacity, solid, unknown_emissivity
+from graybody.methods.body import area, check_exchange, heat_capacity, most_heat_capacity, unknown_emissivity
 from graybody.methods.diagnosis import exchange_doubts
 from graybody.methods.losses import body_losses, check_losses
 from graybody.methods.method import LOSS, Measured, Method, Terms, rows_as_windows, trials_for
@@ -17,18 +17,18 @@ from graybody.notice import Notice
 from graybody.physics.radiation import black_flux
 from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Rig
-from graybody.sensors.convert import nominal
 from graybody.sensors.record import Record
 from graybody.uncertainty.propagate import propagate
 from graybody.windows.stages import Stage, power_stages
-from graybody.windows.statistics import integral, slope_weights
+from graybody.windows.statistics import bin_edges, bin_means, integral, lagged, slope_weights
 from graybody.windows.steady import MIN_READINGS, drift_is_small, is_level, steady_tail
 from graybody.windows.window import Window
 
 _BINS = 64
 _TRIMS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6)
 _MIN_TIME_CONSTANTS = 0.25  # a shorter step says more about the heat capacity than about ε
-_DENSEST_J_M3_K = 4e6  # no common solid or liquid stores much more
+_LAGS_S = np.geomspace(1, 250, 28)
+_U_LAG = 0.2
 _ELECTRICAL = ("power", "voltage", "current")
 
 
@@ -73,9 +73,10 @@ class Choice:
     steady: bool
     capacity: Quantity | Regression | None
     notices: tuple[Notice, ...] = ()
+    into_core_W: Array | None = None
 
 
-def equation(s: Signals, capacity: Quantity | Regression | None) -> Terms:
+def equation(s: Signals, capacity: Quantity | Regression | None, into_core_W: Array | None) -> Terms:
     balance = Balance.of(s)
     if isinstance(capacity, Regression):
         joules_per_K: Value = 1 / capacity.solve(*balance.integrated(None))[0]
@@ -84,6 +85,8 @@ def equation(s: Signals, capacity: Quantity | Regression | None) -> Terms:
     losses = {name: balance.mean(loss) for name, loss in balance.losses_W.items()}
     if len(balance.time_s) > 1:
         losses["stored"] = np.asarray(joules_per_K * s.rate("sample"))
+    if into_core_W is not None:
+        losses["stored"] = losses["stored"] + s.factor("lag of the heater", _U_LAG) * balance.mean(into_core_W)
     power, black_W = balance.mean(balance.power_W), balance.mean(balance.black_W)
     radiated = power - sum(losses.values())
     emissivity = unknown_emissivity(s, radiated / black_W)
@@ -142,6 +145,27 @@ def _ramp_capacity(record: Record, stage: Stage, hold: Window) -> Quantity | Non
     return Quantity(capacity, u, key="heat capacity, from the ramp") if capacity > 3 * u else None
 
 
+def _into_core(record: Record, stage: Stage, hold: Window) -> Array:
+    """The power that has not yet reached the sensors. The approach shows how far they lag the heater."""
+    whole = Window(record, stage.start, stage.stop, 600)
+    balance = Balance.of(Signals(whole))
+    kelvin, (net_J, black_J) = balance.integrated(None)
+    under_way_J = lagged(balance.power_W, balance.time_s, _LAGS_S) * _LAGS_S[:, None]
+    # The last column stands for the heat that was under way at the start.
+    fading = np.exp((balance.time_s[0] - balance.time_s) / _LAGS_S[:, None])
+    misfits = []
+    for joules, earlier in zip(under_way_J, fading, strict=True):
+        design = np.column_stack([np.ones_like(kelvin), net_J - joules, black_J, earlier])
+        misfits.append(np.std(kelvin - design @ np.linalg.lstsq(design, kelvin)[0]))
+    lag_s = _LAGS_S[[np.argmin(misfits)]]
+    first = max(record.row_at(hold.start_s - 10 * lag_s[0]), stage.start)
+    edges = bin_edges(first, stage.stop, 5000)
+    time_s, power = bin_means(record.time, edges), bin_means(record.power(None), edges)
+    into_core = np.zeros(len(record))
+    into_core[first : stage.stop] = np.repeat(power - lagged(power, time_s, lag_s)[0], np.diff(edges))
+    return hold.binned(into_core)
+
+
 def _is_steady(window: Window, capacity: float) -> bool:
     """Heat going into store is a negligible share of the power, and nothing swings."""
     record = window.record
@@ -189,18 +213,18 @@ def _choose(record: Record, stage: Stage, min_time_constants: float) -> Choice |
     notices = _mismatch(given, found)
     use_found = found is not None and (given is None or found.u < given.u or bool(notices))
     capacity = found if use_found else None
-    most = (
-        capacity or given or Quantity(_DENSEST_J_M3_K * float(solid(record.rig.sample, nominal).volume))
-    ).value
+    most = (capacity or given or Quantity(most_heat_capacity(record.rig.sample))).value
     if not (given or found):
         capacity = Quantity(0.0, most / np.sqrt(3), True, "heat capacity, unknown")
 
     if stage.hold is not None:
         window.trust_course(_ELECTRICAL)
-        known = Regression(*Balance.of(Signals(window)).integrated(most))
+        into_core_W = _into_core(record, stage, window)
+        kelvin, columns = Balance.of(Signals(window)).integrated(most)
+        known = Regression(kelvin + integral(into_core_W, window.time_s) / most, columns)
         window.set_scatter("sample", None, known.scatter)
         steady = _is_steady(window, most)
-        return Choice(window, steady, capacity, notices) if steady or given or found else None
+        return Choice(window, steady, capacity, notices, into_core_W) if steady or given or found else None
 
     tail = steady_tail(record, stage.start, stage.stop, lambda window: _is_steady(window, most))
     if tail:
@@ -223,7 +247,7 @@ def _choose(record: Record, stage: Stage, min_time_constants: float) -> Choice |
 
 
 def _point(choice: Choice, trials: int) -> Measured:
-    terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice.capacity), trials)
+    terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice.capacity, choice.into_core_W), trials)
     return Measured(
         "steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices)
     )

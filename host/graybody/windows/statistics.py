@@ -75,3 +75,13 @@ def integral(values: Array, time_s: Array) -> Array:
     """The running integral along the last axis, by trapezoids."""
     areas = (values[..., 1:] + values[..., :-1]) * (np.diff(time_s) / 2)
     return np.concatenate([np.zeros_like(values[..., :1]), np.cumsum(areas, axis=-1)], axis=-1)
+
+
+def lagged(values: Array, time_s: Array, lags_s: Array) -> Array:
+    """The series through a first-order lag, a row for each. It starts at rest."""
+    kept = np.exp(-np.diff(time_s)[:, None] / lags_s)
+    middles = (values[1:] + values[:-1]) / 2
+    result = np.full((len(values), len(lags_s)), values[0])
+    for row, (share, value) in enumerate(zip(kept, middles, strict=True)):
+        result[row + 1] = value + share * (result[row] - value)
+    return result.T

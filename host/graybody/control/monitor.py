@@ -1,0 +1,101 @@
+"""Live results from a stream of readings, by the same code that analyses a finished run."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from graybody.control.history import History
+from graybody.control.instruments import Instruments
+from graybody.control.status import Status
+from graybody.errors import NoResultError
+from graybody.link.session import Reading
+from graybody.methods.method import Measured
+from graybody.methods.registry import method_of
+from graybody.rig.schema import Rig
+from graybody.rig.wiring import inputs
+from graybody.sensors.record import Record
+from graybody.tables.table import Event, Table
+from graybody.uncertainty import combine, reporting
+from graybody.windows.settle import settle
+from graybody.windows.steady import MIN_READINGS
+
+_REVIEW_S = (30.0, 300.0)  # the shortest and longest wait between two live results
+_DRIFT_READINGS = 60
+
+
+class Monitor:
+    """The observer of `log`. It never asks for heat."""
+
+    def __init__(self, rig: Rig, show: Callable[[Status], None]) -> None:
+        self.rig, self.method = rig, method_of(rig)
+        self.duties = [0.0] * len(rig.heaters)
+        self.done = False
+        self.status = Status()
+        self.bench = Instruments(rig)
+        self.history = History(list(inputs(rig)))
+        self._show = show
+        self._first = next(iter(rig.unknowns), None)
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_DRIFT_READINGS)
+        self._since_s, self._review_s = 0.0, _REVIEW_S[0]
+
+    def resume(self, table: Table) -> None:
+        """The heater has been off for an unknown time, so live results start afresh."""
+
+    def on_reading(self, reading: Reading) -> list[Event]:
+        self.bench.read(reading.values)
+        if reading.after_gap or not self._recent:
+            self.restart(reading.time_s)
+        self.history.add(reading.time_s, self.bench.raw)
+        self._note(reading.time_s)
+        events = self.act(reading)
+        if reading.live and reading.time_s >= self._review_s and not self.done:
+            wait_s = 0.08 * (reading.time_s - self._since_s)
+            self._review_s = reading.time_s + min(max(wait_s, _REVIEW_S[0]), _REVIEW_S[1])
+            record = self.history.record(self.rig, self.bench.distrusted)
+            if len(record) >= MIN_READINGS:
+                events += self.review(record, reading.time_s)
+                events.append(Event(reading.time_s, "estimate", self.status.estimate()))
+        self._show(self.status)
+        return events
+
+    def restart(self, time_s: float) -> None:
+        self.history.clear()
+        self.review_soon(time_s)
+
+    def review_soon(self, time_s: float) -> None:
+        self._since_s, self._review_s = time_s, time_s + _REVIEW_S[0]
+
+    def act(self, reading: Reading) -> list[Event]:
+        self.status.message = "Recording"
+        return []
+
+    def review(self, record: Record, time_s: float) -> list[Event]:
+        try:
+            self.report(self.method.measure([record], 0))
+        except NoResultError:
+            pass  # the last result, if there was one, still stands
+        self.predict(record)
+        return []
+
+    def report(self, points: Sequence[Measured]) -> None:
+        own = [p for p in points if p.sample == self._first and math.isfinite(p.emissivity.value + p.emissivity.u)]
+        self.status.windows = [(point.window.start_s, point.window.end_s) for point in own]
+        self.status.emissivity = reporting.uncertain(combine.mean([p.emissivity for p in own])[0]) if own else None
+
+    def predict(self, record: Record) -> None:
+        answer = settle(record.time, record.role(self.rig.heated_role, self._first))
+        self.status.plateau_K, self.status.plateau_U95_K = answer.final or (None, None)
+        self.status.remaining_s = answer.remaining_s
+
+    def _note(self, time_s: float) -> None:
+        bench, status = self.bench, self.status
+        status.time_s = time_s
+        status.kelvin = {n: value for n, value in bench.values.items() if self.rig.channel[n].is_temperature}
+        watts = bench.power(self._first)
+        status.power_W = watts if math.isfinite(watts) else None
+        self._recent.append((time_s, bench.role(self.rig.heated_role, self._first)))
+        (earlier_s, earlier_K), (_, kelvin) = self._recent[0], self._recent[-1]
+        known = time_s > earlier_s and np.isfinite(kelvin - earlier_K)
+        status.drift_K_per_s = (kelvin - earlier_K) / (time_s - earlier_s) if known else None

@@ -1,0 +1,207 @@
+"""Take a bench through its plan."""
+
+from collections.abc import Callable
+
+from graybody.control.enough import LEAST_S, Patience
+from graybody.control.interlocks import Sight, Vacuum
+from graybody.control.monitor import Monitor
+from graybody.control.status import Status
+from graybody.control.steps import Step, deadline_s, hottest_K, steps_of
+from graybody.control.zone import Zone
+from graybody.errors import InputError, NoResultError
+from graybody.link.session import Reading
+from graybody.methods.method import Measured
+from graybody.rig.schema import Rig
+from graybody.sensors.record import Record
+from graybody.sensors.scale import ZERO_CELSIUS
+from graybody.sensors.screen import bind
+from graybody.tables.table import Event, Table
+from graybody.windows.stages import Stage, planned_stages
+from graybody.windows.steady import MIN_READINGS
+
+_LEAST_RISE_K = 0.5
+
+
+class Runner(Monitor):
+    """The observer of `run`. Its events hold all that it needs to take the plan up again."""
+
+    def __init__(self, rig: Rig, show: Callable[[Status], None]) -> None:
+        super().__init__(rig, show)
+        if not rig.heaters:
+            raise InputError(
+                "the rig has no heater to drive. Give heater.pwm_pin and heater.enable_pin, or set a bench "
+                "supply by hand and record with `graybody log`."
+            )
+        self._steps = steps_of(rig, self.method)
+        self._zones = [Zone(rig, output) for output in rig.heaters]
+        self._base = self.method.base(rig)
+        self._sight = Sight([self._base, *(place for zone in self._zones for place in zone.places)])
+        self._vacuum = Vacuum(rig)
+        self._points: list[Measured] = []
+        self._index, self._begun = 0, False
+        self._start_s = self._first_rise = 0.0
+        self._last_s: float | None = None
+        self._hold_s: float | None = None
+        self._patience = Patience(None)
+        self.status.steps = len(self._steps)
+
+    @property
+    def _step(self) -> Step:
+        return self._steps[self._index]
+
+    def resume(self, table: Table) -> None:
+        """The interrupted step starts again, since the heater has been off."""
+        begun = [event for event in table.events if event.kind == "step"]
+        self.done = any(event.kind == "done" for event in table.events)
+        if self.done or not begun:
+            return
+        self._index = begun[-1].data["index"]
+        if self._step.kind == "cool":  # that went on by itself
+            self._start_s, self._first_rise = begun[-1].time_s, begun[-1].data["rise_K"]
+            self._begun, self.status.step = True, self._index + 1
+            return
+        try:
+            record = bind(table, self.rig)
+        except NoResultError:
+            return  # the final analysis will say why
+        for stage in planned_stages(record):
+            self._points += self.method.measure_stage(record, stage)
+        self.report(self._points)
+
+    def restart(self, time_s: float) -> None:
+        super().restart(time_s)
+        self._hold_s = None
+        if self._step.kind != "cool":
+            self._start_s = time_s
+        for zone in self._zones:
+            zone.thermostat.release()
+
+    def act(self, reading: Reading) -> list[Event]:
+        time_s, bench = reading.time_s, self.bench
+        if self.done:
+            return []
+        if reading.after_gap:  # what was learnt of the heat under way no longer holds
+            self._zones, self._last_s = [Zone(self.rig, output) for output in self.rig.heaters], None
+        if not reading.live and not self._begun:
+            return []  # a backlog from before this command took the bench over
+        if self._step.kind != "cool":
+            self._vacuum.check(bench)
+            if not self._sight.check(bench):
+                self.duties = [0.0] * len(self._zones)
+                return []
+            seconds, self._last_s = time_s - (time_s - 1 if self._last_s is None else self._last_s), time_s
+            for zone in self._zones:
+                zone.observe(bench, max(seconds, 1e-3), bench.role(*self._base))
+        events = [] if self._begun else self._begin(time_s)
+        events += self._follow(time_s)
+        if reading.live and not self.done:
+            for zone in self._zones:
+                zone.drive(self._step)
+            self.duties = [zone.supply.duty for zone in self._zones]
+        return events
+
+    def _rise(self) -> float:
+        return self.bench.role(*self._zones[0].places[0]) - self.bench.role(*self._base)
+
+    def _begin(self, time_s: float) -> list[Event]:
+        self.restart(time_s)
+        self._begun, self._start_s, self._first_rise = True, time_s, self._rise()
+        target = self.rig.plan.target_U95 if self.rig.plan else None
+        self._patience = Patience(target.value if target else None)
+        status = self.status
+        status.step, status.plateau_K, status.plateau_U95_K = self._index + 1, None, None
+        status.remaining_s = None
+        message = f"Step {status.step} of {status.steps}: {self._step}"
+        return [Event(time_s, "step", {"index": self._index, "message": message, "rise_K": self._first_rise})]
+
+    def _advance(self, time_s: float) -> list[Event]:
+        if self._index + 1 < len(self._steps):
+            self._index += 1
+            return self._begin(time_s)
+        self.done, self.duties = True, [0.0] * len(self._zones)
+        self.status.message, self.status.remaining_s = "The plan is finished, and the heater is off", 0.0
+        return [Event(time_s, "done", {})]
+
+    def _give_up(self, time_s: float, reason: str) -> list[Event]:
+        """Whatever the step has shown so far is still analysed."""
+        events = [self._point(time_s)] if self._hold_s is not None and not self.method.cools else []
+        message = f"Step {self._index + 1} ({self._step}) was not finished: {reason}"
+        return [*events, Event(time_s, "unfinished", {"message": message}), *self._advance(time_s)]
+
+    def _point(self, time_s: float) -> Event:
+        return Event(time_s, "point", {"start_s": self._start_s, "hold_s": self._hold_s})
+
+    def _follow(self, time_s: float) -> list[Event]:
+        step, elapsed_s = self._step, time_s - self._start_s
+        if step.kind == "cool":
+            self.status.message = "Cooling freely"
+            self.status.remaining_s = max(step.value - elapsed_s, 0.0) if step.value else None
+            if elapsed_s >= step.value if step.value else self._rise() < self._first_rise / 3:
+                return self._advance(time_s)
+        if elapsed_s > max(deadline_s(self.rig), step.value if step.kind == "cool" else 0.0):
+            return self._give_up(time_s, "its deadline passed. Raise plan.deadline to wait for longer.")
+        if step.kind == "power":
+            self.status.message = f"Heating at {step}"
+            if any(zone.too_hot for zone in self._zones):
+                return self._give_up(time_s, "the sample came close to heater.max_temperature. Use less power.")
+        elif step.kind != "cool":
+            return self._approach(time_s)
+        return []
+
+    def _approach(self, time_s: float) -> list[Event]:
+        step = self._step
+        for zone in self._zones:
+            reason = self._unreachable(zone)
+            if reason:
+                return self._give_up(time_s, reason)
+        if self.method.cools:
+            self.status.message = f"Heating to {step}"
+            landed = all(z.thermostat.landing_K(z.kelvin) > z.target_K(step) - 0.5 for z in self._zones)
+            return self._advance(time_s) if landed else []
+        if any(zone.thermostat.held_K is None for zone in self._zones):
+            self._hold_s, self.status.message = None, f"Driving to {step}"
+        elif self._hold_s is None:
+            self._hold_s, self.status.message = time_s, f"Holding {step}"
+            self.review_soon(time_s)
+        return []
+
+    def _unreachable(self, zone: Zone) -> str | None:
+        target_K = zone.target_K(self._step)
+        celsius = f"{target_K - ZERO_CELSIUS:.1f} °C"
+        if target_K > hottest_K(self.rig):
+            return f"{celsius} is too close to heater.max_temperature, or above it. Ask for less."
+        if self._step.kind == "temperature" and target_K < zone.thermostat.base_K + _LEAST_RISE_K:
+            return f"the surroundings are as warm as {celsius}, and a heater cannot cool. Ask for more."
+        if zone.thermostat.cannot_reach(target_K, zone.supply.most_W):
+            return (
+                f"{celsius} takes more than the heater's {zone.supply.most_W:.3g} W. Ask for less, "
+                "or raise the limits in [heater] if the bench allows."
+            )
+        return None
+
+    def review(self, record: Record, time_s: float) -> list[Event]:
+        step, status, zone = self._step, self.status, self._zones[0]
+        if not self._begun:
+            return []
+        if step.kind == "cool":
+            self.report(self.method.measure_stage(record, Stage(0, len(record))))
+            return []
+        if step.kind == "power":
+            self.predict(record)
+        else:
+            status.plateau_K = zone.thermostat.held_K or zone.target_K(step)
+            if self._hold_s is None:
+                ramp_s = zone.thermostat.seconds_to(status.plateau_K, zone.supply.most_W)
+                status.remaining_s = None if ramp_s is None else ramp_s + LEAST_S
+                return []
+        hold = None if self._hold_s is None else record.row_at(self._hold_s)
+        if len(record) - (hold or 0) < MIN_READINGS:
+            return []
+        points = self.method.measure_stage(record, Stage(0, len(record), hold))
+        self.report(self._points + points)
+        if self._patience.exhausted(points, time_s - (self._hold_s or self._start_s)):
+            self._points += points
+            return [self._point(time_s), *self._advance(time_s)]
+        if step.kind != "power":
+            status.remaining_s = self._patience.remaining_s
+        return []
