@@ -12,7 +12,8 @@ from graybody.tables.units import is_time_name, split_unit
 
 _NAMES = {  # the first that fits decides
     "cold_junction": r"junction|\bcjc?\b|\bptemp|isothermal",
-    "enclosure": r"wall|chamber|enclos|shroud|ambient|\b(amb|room|air|env)\b",
+    "enclosure": r"wall|chamber|enclos|shroud",
+    "ambient": r"ambient|\b(amb|room|air|env)\b",
     "flux": r"flux|\bhf[spm]?\b",
     "pressure": r"pressure|gauge|pirani",
     "power": r"power|\b[pq]\b$",
@@ -46,9 +47,13 @@ def guess_columns(table: Table, roles: tuple[str, ...]) -> list[Guess]:
         counts = column.unit is None and _BOOKKEEPING.search(_words(column))
         if column.kind == "number" and np.isfinite(column.values).any() and not timed and not counts:
             guesses.append(_guess(position, column, roles))
+    if not any(guess.role == "enclosure" for guess in guesses):  # so the room is the enclosure
+        for guess in guesses:
+            guess.role = "enclosure" if guess.role == "ambient" else guess.role
     _by_warmth([guess for guess in guesses if guess.role == "temperature"], guesses, roles)
-    for guess in guesses:
-        if guess.role not in (*roles, "cold_junction"):
+    for guess in reversed(guesses):
+        shared = sum(other.role == guess.role for other in guesses) > 1
+        if guess.role not in (*roles, "cold_junction") or (shared and guess.reason == "its unit"):
             guess.role = None
     return guesses
 
@@ -80,7 +85,11 @@ def _guess(position: int, column: Column, roles: tuple[str, ...]) -> Guess:
     elif named == "flux" and unit.measures("V"):
         guess.role, guess.reason = named, "its name"
     else:
-        guess.role = next((role for role, si in ROLE_UNITS.items() if unit.measures(si)), None)
+        role = next((role for role, si in ROLE_UNITS.items() if unit.measures(si)), None)
+        if role == named:
+            guess.role, guess.reason = role, "its name and unit"
+        elif named in (None, "sample", "hot"):  # not a gauge or a shunt that is read in volts
+            guess.role = role
     return guess
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from graybody.errors import InputError
 from graybody.notice import Notice
 from graybody.tables import bad_readings, cells, labview
 from graybody.tables.axis import set_time_axis
@@ -9,11 +10,12 @@ from graybody.tables.body import Body, read_body
 from graybody.tables.capture import as_table
 from graybody.tables.clocks import read_clocks
 from graybody.tables.convert import Rows
-from graybody.tables.header import misfit
+from graybody.tables.header import is_remark, misfit
 from graybody.tables.layout import Layout, find_layout, no_rows
-from graybody.tables.loggers import add_units_and_aliases
+from graybody.tables.loggers import add_units_and_aliases, mixed_units
 from graybody.tables.options import DELIMITERS, ReadOptions
 from graybody.tables.rows import Ledger, sort_lines
+from graybody.tables.scans import gather_scans
 from graybody.tables.source import Source
 from graybody.tables.table import Column, Kind, Table
 
@@ -43,7 +45,9 @@ def assemble(source: Source, options: ReadOptions) -> Table:
     if segments is not None:
         labview.add_units_and_time(table, segments)
     read_clocks(table, body.columns, options)
+    gather_scans(table, body, layout, rows)
     body.columns.clear()
+    table.notices += mixed_units(table, layout)
     set_time_axis(table, ledger, named=bool(names[0]))
     for place, column in enumerate(table.columns, 1):
         if column.kind == "number" and place not in table.time_columns and column.time_s is None:
@@ -63,7 +67,8 @@ def _column(table: Table, body: Body, layout: Layout, rows: Rows, place: int) ->
     bad_readings.blank_overloads(readings.values)
     text = readings.held == 2
     kind: Kind = "time" if layout.kinds[place] == cells.STAMP else "number"
-    if layout.kinds[place] in (cells.TEXT, cells.BLANK) and text.sum() > np.isfinite(readings.values).sum():
+    wordy = layout.kinds[place] in (cells.TEXT, cells.BLANK) and text.any()
+    if wordy and (is_remark(name) or text.sum() > np.isfinite(readings.values).sum()):
         kind = "text"
     elif text.any() and kind == "number" and table.lines is not None:
         first = text.argmax()
@@ -94,9 +99,25 @@ def _describe(table: Table, source: Source, layout: Layout) -> None:
         return
     table.account.append(f"No header: choose columns by position. {first_row}")
     if unmatched := misfit(layout.above, layout.delimiter):
+        if layout.delimiter == "," and unmatched[1] < len(layout.kinds) and _has_split_numbers(layout):
+            raise InputError(
+                f"{table.source}: line {unmatched[0] + 1} has {unmatched[1]} names but the rows have "
+                f"{len(layout.kinds)} whole numbers and times. Commas seem to separate both the cells and the "
+                "decimals. Export it again with tabs or semicolons; or, if they do not, correct the header."
+            )
         message = (
             f"{table.source}: line {unmatched[0] + 1} has {unmatched[1]} names but the rows have "
             f"{len(layout.kinds)} cells, so the names were not used. Correct the header, or choose columns "
             "by position."
         )
         table.notices.append(Notice("header_mismatch", message))
+
+
+def _has_split_numbers(layout: Layout) -> bool:
+    numbers = (
+        cell
+        for column, kind in zip(layout.sample, layout.kinds, strict=True)
+        for cell in column
+        if kind == cells.NUMBER
+    )
+    return not any("." in cell or "," in cell for cell in numbers)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from bisect import bisect_left
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -34,7 +35,7 @@ class Body:
         found: list[str] = []
         ends = [first for _, _, first in self.blocks[1:]] + [len(self.unassigned)]
         for (start, end, first), last in zip(self.blocks, ends, strict=True):
-            if wanted := [row - first for row in rows if first <= row < last]:
+            if wanted := [row - first for row in rows[bisect_left(rows, first) : bisect_left(rows, last)]]:
                 breaks = np.flatnonzero(np.frombuffer(self.source.data, np.uint8, end - start, start) == 10)
                 offsets = [start + (int(breaks[row - 1]) + 1 if row else 0) for row in wanted]
                 found += [next(self.source.lines(offset))[1] for offset in offsets]
@@ -98,11 +99,14 @@ def _read_block(body: Body, layout: Layout, block: bytes, first: int, lines: int
         _store(body, layout, rows, strings)
     assigned = {}
     for line, text in unusual.items():
-        row = layout.assign(cells.split(text, layout.delimiter))
+        found = cells.split(text, layout.delimiter)
+        row = layout.assign(found)
         if row is not None:
             assigned[first + line] = row
         elif text.strip(' \t,;"\0'):
             body.unassigned[first + line] = True
+            if layout.is_stamped(found):
+                assigned[first + line] = found[:1] + [""] * (len(layout.kinds) - 1)
     if unusual:
         for column in body.columns:
             column.values[first + np.array(list(unusual))] = np.nan

@@ -17,14 +17,23 @@ _VALUE = (
 )
 _PREFIX = re.compile(rf"\s*(?:\[(?:{_STAMP}|\s*\d+\.\d+)\]|{_STAMP}\s*(?:->|>|: ))\s*")
 _LABEL = re.compile(r"[^\W\d][\w ]*[)\]\"']*\s*[:=]\s*[-+]?\d")
+_WRAPPERS = [
+    re.compile(rb"^" + pattern + rb"(?=\r?$)", re.MULTILINE)
+    for pattern in (
+        rb"b'(.*?)(?:\\r)?(?:\\n)?'",
+        rb"[(\[]([^()\[\]\n]*)[)\]]",
+        rb'"(?=.*[;\t]|.*,.*[,.]|.*\..*,|.*,[^\d])((?:[^"\n]|"")*)"',
+    )
+]
 Words = tuple[str, ...]  # what stands before each value of a line, and after the last
 
 
 def as_table(source: Source) -> Source:
     """The source rewritten with a tab between its values, line for line; or itself, if it is a table."""
+    source = _unwrapped(source)
     lines = source.sample()
     shapes = Counter(map(cells.shape, lines))
-    prefixed = sum(count for line, count in shapes.items() if _PREFIX.match(line)) > len(lines) / 2
+    prefixed = sum(count for line, count in shapes.items() if _is_prefixed(line)) > len(lines) / 2
     if not prefixed and not _is_labelled(lines, shapes):
         return source
     bare = [re.sub(_STAMP, "", line) for line in shapes]
@@ -46,12 +55,30 @@ def as_table(source: Source) -> Source:
     return replace(source, data=data, encoding="utf-8", first_line=0, delimiter="\t")
 
 
-def _is_labelled(lines: list[str], shapes: Counter[str]) -> bool:
-    if (
-        sum(count for line, count in shapes.items() if _LABEL.search(re.sub(_STAMP, "", line)))
-        <= len(lines) / 2
-    ):
+def _unwrapped(source: Source) -> Source:
+    """Take off what Python prints around a row, or the quotes that a spreadsheet puts around a whole line."""
+    lines = [line.encode() for line in source.sample()]
+    for wrapper in _WRAPPERS:
+        if sum(wrapper.match(line) is not None for line in lines) > len(lines) / 2:
+            return replace(source, data=wrapper.sub(lambda line: line[1].replace(b'""', b'"'), source.data))
+    return source
+
+
+def _is_prefixed(line: str) -> bool:
+    if _PREFIX.match(line):
+        return True
+    # A tab after the terminal's stamp, and then the board's own delimiter.
+    stamped = re.fullmatch(rf"{_STAMP}\t([^\t]+)", line)
+    if not stamped or cells.classify(stamped[1]) != cells.TEXT:
         return False
+    return all(cells.classify(cell) == cells.NUMBER for cell in re.split(r"[,; ]+", stamped[1].strip(", ")))
+
+
+def _is_labelled(lines: list[str], shapes: Counter[str]) -> bool:
+    labelled = {line for line in shapes if _LABEL.search(re.sub(_STAMP, "", line))}
+    for part in (lines, lines[len(lines) // 2 :]):  # a long preamble has labels too, but only at the top
+        if sum(cells.shape(line) in labelled for line in part) <= len(part) / 2:
+            return False
     delimiter = choose_delimiter(lines)
     digits = sum(count * line.count("0") for line, count in shapes.items())
     if delimiter == " " or digits_understood(shapes, delimiter) < digits / 2:

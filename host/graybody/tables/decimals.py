@@ -20,7 +20,7 @@ def number_styles(
 ) -> list[NumberStyle]:
     """`columns` holds a sample of each column's cells."""
     parsed = [_numbers(cells) for cells in columns]
-    decimal = given or _file_mark(source, columns, parsed, delimiter)
+    decimal = given or _file_mark(source, columns, parsed, units, delimiter)
     styles = []
     for numbers, unit in zip(parsed, units, strict=True):
         own = given or _certain_mark(numbers) or decimal
@@ -55,7 +55,9 @@ def _certain_mark(numbers: list[Number]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _file_mark(source: str, columns: list[list[str]], parsed: list[list[Number]], delimiter: str) -> str:
+def _file_mark(
+    source: str, columns: list[list[str]], parsed: list[list[Number]], units: list[str | None], delimiter: str
+) -> str:
     certain = Counter(filter(None, map(_certain_mark, parsed)))
     if certain:
         return "," if certain[","] > certain["."] else "."
@@ -64,6 +66,12 @@ def _file_mark(source: str, columns: list[list[str]], parsed: list[list[Number]]
         return "."
     # Whoever leaves 1000 ungrouped, or separates cells by semicolons, writes decimal commas.
     ungrouped = any(n.mark is None and len(n.text.lstrip("-")) > 3 for numbers in parsed for n in numbers)
-    if "." not in marks and (delimiter == ";" or ungrouped):
+    too_hot = any(
+        n.whole and abs(int(n.whole)) >= 10_000
+        for numbers, unit in zip(parsed, units, strict=True)
+        for n in numbers
+        if unit in ("degC", "degF", "K")
+    )
+    if "." not in marks and (delimiter == ";" or ungrouped or too_hot):
         return ","
     raise either_way(source, next(c for cells in columns for c in cells if "," in c and number(c)))

@@ -61,7 +61,7 @@ def misfit(above: list[str], delimiter: str) -> tuple[int, int] | None:
     for index, _, line in reversed(_records(above)):
         if not _RULE.fullmatch(line):
             row = [cell for cell in cells.split(line, delimiter) if cell.strip()]
-            wordy = all(cells.classify(cell) == TEXT for cell in row)
+            wordy = all(cells.classify(cell) in (TEXT, MARKER) or split_unit(cell)[1] for cell in row)
             if wordy and ((len(row) > 1 and delimiter != " ") or is_time_name(row[0])):
                 return index, len(row)
             break
@@ -105,6 +105,8 @@ def _splits(line: str, whole: str, delimiter: str) -> list[list[str]]:
         ways = [cells.split(line, delimiter)]
         if delimiter == "\t":
             ways.append(re.split(r"\t+| {2,}", line.strip()))
+        if delimiter == ",":  # HOBOware can leave the quotes off "Temp, °C"
+            ways += [re.split(r",(?! )", text) for text in (line, whole)]
         return ways
     ways = [cells.split(line, other) for other in "\t;," if other in line]
     ways.append(re.split(r"\s*\t\s*| {2,}", line.strip()))
@@ -149,7 +151,8 @@ def _is_units(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
     units = [cell for cell in filled if is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|TS|RN", cell)]
     certain = [cell for cell in units if len(cell) > 1]
-    return bool(units) and (len(units) > len(filled) / 2 or len(certain) >= len(filled) / 3 or "RN" in row)
+    coded = "RN" in row or row[:1] == ["NO."]  # as Campbell and Graphtec loggers mark their line of units
+    return bool(units) and (len(units) > len(filled) / 2 or len(certain) >= len(filled) / 3 or coded)
 
 
 def _is_processing(row: list[str]) -> bool:

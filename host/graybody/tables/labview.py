@@ -58,26 +58,46 @@ def add_units_and_time(table: Table, segments: dict[int, Settings]) -> None:
             table.columns[0] = replace(table.columns[0], values=seconds, unit="s", kind="number")
             table.account.append("X_Value is empty, so it is filled from X0 and Delta_X.")
             _check_one_rate(table, first)
+    elif dimension == "Time" and len(segments) > 1:
+        for place in places:
+            _join_segments(table, segments, table.columns[place].values)
+
+
+def _spans(table: Table, segments: dict[int, Settings]) -> list[tuple[Settings, slice, float]]:
+    """Each segment that has rows: its settings, its rows, and the seconds by which it follows the first."""
+    assert table.lines is not None
+    bounds = [*np.searchsorted(table.lines, list(segments)).tolist(), table.rows]
+    starts = [_started(settings) for settings in segments.values()]
+    return [
+        (settings, slice(start, end), started - starts[0])
+        for settings, started, start, end in zip(segments.values(), starts, bounds, bounds[1:], strict=False)
+        if end > start
+    ]
+
+
+def _join_segments(table: Table, segments: dict[int, Settings], seconds: Array) -> None:
+    """Where X begins afresh in each segment, only the segment's own clock says when that was."""
+    spans = _spans(table, segments)
+    if len({seconds[rows][0] for _, rows, _ in spans}) == 1:
+        for _, rows, delay in spans:
+            seconds[rows] += delay
 
 
 def _from_settings(table: Table, segments: dict[int, Settings]) -> Array | None:
-    assert table.lines is not None
     seconds = np.full(table.rows, np.nan)
-    bounds = [*np.searchsorted(table.lines, list(segments)).tolist(), table.rows]
-    for settings, start, end in zip(segments.values(), bounds, bounds[1:], strict=False):
+    for settings, rows, _ in _spans(table, segments):
         step = _number(settings, "Delta_X")
         if step is None or step <= 0:
             return None
-        if end > start:  # counted by lines, so that a skipped row does not pull the later ones forward
-            delay = _started(settings) - _started(next(iter(segments.values())))
-            seconds[start:end] = delay + (_number(settings, "X0") or 0.0)
-            seconds[start:end] += step * _ticks(table, start, end)
+        seconds[rows] = (_number(settings, "X0") or 0.0) + step * _ticks(table, rows)
+    _join_segments(table, segments, seconds)
     return seconds if segments else None
 
 
-def _ticks(table: Table, start: int, end: int) -> Array:
+def _ticks(table: Table, rows: slice) -> Array:
+    """Counted by lines, so that a skipped row does not pull the later ones forward."""
     assert table.lines is not None
-    lines = table.lines[start:end]
+    lines = table.lines[rows]
     spacing = np.diff(lines).min() if len(lines) > 1 else 1  # 2 where the file is double-spaced
     return (lines - lines[0]) / spacing
 

@@ -21,6 +21,7 @@ _KNOWN_NAMES = re.compile(
     rb'|(Number|No\.)(?="?[,;\t]"?Date&Time))"?[,;\t]',
     re.MULTILINE,
 )
+_COMMENT = re.compile(r"(comment|remark|note)s?", re.IGNORECASE)
 _LEFTOVERS = 30  # rows that a terminal may catch before a board resets and prints its header
 
 
@@ -53,6 +54,11 @@ class Layout:
                 return None
         return row[:width] + [""] * (width - len(row))
 
+    def is_stamped(self, row: list[str]) -> bool:
+        """Whether a row begins with a whole time stamp, which is then sure whatever else it lacks."""
+        alone = self.kinds[0] == STAMP and self.kinds.count(STAMP) == 1
+        return alone and any(cells.shape(row[0]) == cells.shape(cell) for cell in self.sample[0][-3:])
+
 
 def find_layout(source: Source, options: ReadOptions) -> Layout:
     known = _KNOWN_NAMES.search(source.data, 0, 1 << 18)
@@ -77,6 +83,8 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     units = header.units if header else [None] * width
     styles = number_styles(source.name, sample, units, delimiter, options.decimal_mark)
     kinds = _kinds([found for _, found in body]) or kinds.ljust(width, BLANK)
+    if header and _COMMENT.fullmatch(header.names[-1]):
+        kinds = kinds[:-1] + (BLANK if kinds[-1] == BLANK else TEXT)  # even where a comment is a number
     return Layout(delimiter, usual_width, kinds, header, above, start, sample, styles)
 
 
@@ -95,9 +103,21 @@ def choose_delimiter(lines: list[str], decimal: str | None = None) -> str:
     text = "".join(shapes).replace("\t", "\t ")
     marks = [mark for mark in DELIMITERS.values() if mark in text or mark == ","]
     best = max(marks, key=lambda mark: digits_understood(shapes, mark))
+    if best == " ":
+        return next((mark for mark in marks if mark != " " and _heads_rows(lines, mark)), best)
     if best == "," and '"' not in text and (decimal == "," or _is_one_column(lines)):
         return "\t"  # one column
     return best
+
+
+def _heads_rows(lines: list[str], mark: str) -> bool:
+    """Whether a line of names has this mark as often as the rows have. Spaces then lie within the cells."""
+    count = lines[-1].count(mark)
+    alike = [line for line in lines if line.count(mark) == count]
+    if not count or len(alike) < 0.8 * len(lines):
+        return False
+    names, last = (cells.split(line, mark) for line in (alike[0], alike[-1]))
+    return all(cells.classify(name) == TEXT for name in names) and NUMBER in map(cells.classify, last[1:])
 
 
 def digits_understood(shapes: Counter[str], delimiter: str) -> int:
@@ -184,6 +204,8 @@ def _first_row(
     after_row = False
     for offset, line in islice(source.lines(), limits.PREAMBLE_LINES + 1):
         is_row = offset >= floor and _is_row(line, delimiter, kinds, widths)
+        if is_row and headless is None and _is_numbering(source, offset, delimiter):
+            is_row = False
         if is_row and not after_row:
             header = find_header(above, delimiter, kinds, widths)
             if header and (headless is None or _is_complete(header, kinds)):
@@ -197,6 +219,16 @@ def _first_row(
         return headless
     limits.check(source.name, "lines before its first row", len(above), limits.PREAMBLE_LINES, "Remove them.")
     raise no_rows(source)
+
+
+def _is_numbering(source: Source, offset: int, delimiter: str) -> bool:
+    """Columns that are headed 0, 1, 2 or 101, 102, 103, above readings with decimals."""
+    first, second = ([*(line for _, line in islice(source.lines(offset), 2)), ""])[:2]
+    names = [cell.strip() for cell in cells.split(first, delimiter) if cell.strip()]
+    if len(names) < 3 or not re.fullmatch(r"[0-9]{1,4}", names[0]):
+        return False
+    counted = [str(int(names[0]) + place) for place in range(len(names))]
+    return names == counted and all(re.search("[.,]", cell) for cell in cells.split(second, delimiter)[1:])
 
 
 def _is_complete(header: Header, kinds: str) -> bool:

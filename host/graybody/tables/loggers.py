@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from graybody.notice import Notice
 from graybody.tables import cells
 from graybody.tables.layout import Layout
 from graybody.tables.table import Table
@@ -36,3 +37,18 @@ def _unit_beside(layout: Layout, place: int) -> str | None:
         return None
     word = words.pop()
     return known_unit(word.replace("DEGREE ", "deg")) or (word if name else None)
+
+
+def mixed_units(table: Table, layout: Layout) -> list[Notice]:
+    """A meter that was switched to another function or range goes on writing in one column."""
+    notices = []
+    for place, name in enumerate(layout.header.names[1:] if layout.header else [], 1):
+        units = sorted({cell.strip() for cell in layout.sample[place]} - {""})
+        kept = any(column.name == name for column in table.columns)
+        if kept and name.casefold() in ("unit", "units") and len(units) > 1:
+            message = (
+                f"{table.source}: column {table.columns[place - 1].name!r} mixes readings in "
+                f"{' and '.join(units[:4])}. Split the file, so that each part has one unit."
+            )
+            notices.append(Notice("mixed_units", message))
+    return notices

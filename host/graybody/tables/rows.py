@@ -15,10 +15,10 @@ from graybody.tables.body import Body
 from graybody.tables.convert import Rows
 from graybody.tables.layout import Layout
 from graybody.tables.table import Skipped, Table
-from graybody.tables.units import is_time_name
+from graybody.tables.units import is_time_name, split_unit
 
 REASONS = {
-    "unassigned": "whose cells cannot be assigned to the columns",
+    "unassigned": "with readings that cannot be assigned to the columns",
     "note": "with text in place of readings",
     "cut_off": "cut off at the end of the file",
     "no_time": "with no readable time",
@@ -83,7 +83,8 @@ def sort_lines(body: Body, layout: Layout, names: list[str], ledger: Ledger) -> 
     skipped = {"note": _notes(body, layout, names), "unassigned": body.unassigned.copy()}
     odd = np.flatnonzero(skipped["note"] | skipped["unassigned"])[:1000].tolist()
     for row, line in zip(odd, body.texts(odd), strict=True):
-        _refuse_new_header(body.source.name, first_line + row, line, layout)
+        apart = 0 < row < len(filled) - 1 and not filled[row - 1] and filled[row + 1]
+        _refuse_new_header(body.source.name, first_line + row, line, layout, apart)
         if body.unassigned[row] and _is_prose(line, layout.delimiter):
             skipped["note"][row], skipped["unassigned"][row] = True, False
     if not body.source.ends_cleanly and not skipped["note"][-1] and _is_cut_off(body, layout):
@@ -91,7 +92,8 @@ def sort_lines(body: Body, layout: Layout, names: list[str], ledger: Ledger) -> 
         skipped["cut_off"] = np.arange(len(filled)) == len(filled) - 1
     for reason, rows in skipped.items():
         ledger.add(reason, first_line + np.flatnonzero(rows))
-        filled &= ~rows
+        if reason != "unassigned":  # such a row holds its time stamp at most, and keeps its place
+            filled &= ~rows
     return filled
 
 
@@ -135,12 +137,15 @@ def _notes(body: Body, layout: Layout, names: list[str]) -> Mask:
     return notes
 
 
-def _refuse_new_header(source: str, number: int, line: str, layout: Layout) -> None:
-    if layout.header is None:
+def _refuse_new_header(source: str, number: int, line: str, layout: Layout, apart: bool) -> None:
+    """`apart`: the line follows an empty one, and a row follows it."""
+    if layout.header is None or line in layout.above[layout.header.first :]:
         return
     names = [name for name in layout.header.names if name]
     row = [" ".join(cell.split()) for cell in cells.split(line, layout.delimiter) if cell.strip()]
-    if len(row) == len(names) and row != names and row[0] in names and all(map(_is_word, row)):
+    if len(row) != len(names) or row == names or not all(map(_is_word, row)):
+        return
+    if row[0] in names or (apart and any(split_unit(cell)[1] or is_time_name(cell) for cell in row)):
         raise InputError(
             f"{source}: line {number} is a second header, with other columns than the first. "
             "Split the file there."

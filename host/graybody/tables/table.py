@@ -144,15 +144,16 @@ class Table:
         return (column.values - column.values[valid.argmax()]) * (given or marked or 1.0)
 
     def _position(self, key: str | int) -> int | None:
-        if isinstance(key, int):
-            return key if 1 <= key <= len(self.columns) else None
-        wanted = _fold(key)
+        if isinstance(key, int) and 1 <= key <= len(self.columns):
+            return key
+        name = str(key).strip()  # a number beyond the last position may be a name, as a scanner's 101 is
+        wanted = _fold(name)
         tests: list[Callable[[Column], bool]] = [
-            lambda column: column.name == key.strip(),
+            lambda column: column.name == name,
             lambda column: _fold(column.name) == wanted,
-            lambda column: split_unit(column.name)[0] == key.strip(),
+            lambda column: split_unit(column.name)[0] == name,
             lambda column: wanted in _other_names(column),
-            lambda column: (_fold(split_unit(column.name)[0]), column.unit) == _folded_parts(key),
+            lambda column: (_fold(split_unit(column.name)[0]), column.unit) == _folded_parts(name),
         ]
         for test in tests:
             found = [place for place, column in enumerate(self.columns, 1) if test(column)]
@@ -163,7 +164,8 @@ class Table:
                     f"{self.source}: {key!r} fits {len(found)} columns: {self._listed(found)}. "
                     "Give the position of the one you mean."
                 )
-        return self._position(int(wanted)) if re.fullmatch(r"[0-9]{1,9}", wanted) else None
+        counted = re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(self.columns)
+        return int(wanted) if counted else None
 
     def _miss(self, key: str | int) -> str:
         everything = list(range(1, len(self.columns) + 1))

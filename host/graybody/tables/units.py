@@ -78,7 +78,7 @@ _MEASURES = {
 
 def _plain(text: str) -> str:
     # NFKC turns ℃ into °C and the micro and ohm signs into Greek, but º into o and ˚ into an accent.
-    text = text.replace("Â°", "°").replace("Âµ", "µ").replace("º", "°").replace("˚", "°")
+    text = text.replace("Â°", "°").replace("Âµ", "µ").replace("º", "°").replace("˚", "°").replace("ﾟ", "°")
     return unicodedata.normalize("NFKC", text).strip()
 
 
