@@ -70,7 +70,8 @@ def listen(port: Port) -> Hello:
                 return hello
     heard = "sends data, but no node answers on it" if port.bytes_heard else "is silent"
     raise LostError(
-        f"{port.name} {heard}. Check --port, replug the board, or install the firmware with `graybody deploy`."
+        f"{port.name} {heard}. Check --port, replug the board, "
+        "or install the firmware with `graybody deploy`."
     )
 
 
@@ -84,16 +85,18 @@ class Exchange:
 
     def receive(self) -> list[Report]:
         """What has arrived, after a short wait at most."""
-        reports = []
+        reports: list[Report] = []
         for message in self.port.receive():
             if message[0] == m.READING:
                 self._scans.append(Scan(*_fields(message, Scan)))
             elif message[0] == m.STATUS:
-                self.status = Status(*_fields(message, Status))
-                if self.status.boot != self.hello.boot:
+                status = Status(*_fields(message, Status))
+                if status.boot != self.hello.boot:
+                    if reports:
+                        break  # its last readings first; it will speak again
                     raise RebootedError(f"the node on {self.port.name} has restarted. Check its supply.")
-                reports.append(Report(self.status, self._scans))
-                self._scans = []
+                reports.append(Report(status, self._scans))
+                self.status, self._scans = status, []
         del self._scans[:-_HELD_READINGS]
         if reports:
             self._heard = time.monotonic()

@@ -79,6 +79,8 @@ class _Session:
 
     def follow(self, status: Status, recorder: Recorder, *, reset: bool) -> None:
         """Answer the node until the recording ends. `reset` is for a fault that `status` already shows."""
+        if reset and not status.fault:
+            status, reset = self.exchange.reset(), False  # the node trusts its mended sensors again
         recorder.join(status)
         warned = False
         while not self._stopped():
@@ -135,7 +137,6 @@ class _Session:
         return None
 
     def record(self, status: Status | None, recorder: Recorder, *, reset: bool) -> None:
-        reset = reset and bool(status and status.fault)
         try:
             while status:
                 try:

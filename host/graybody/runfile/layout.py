@@ -116,11 +116,16 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
     except InputError:
         raise
     except (sqlite3.Error, ValueError, TypeError) as error:
-        code = getattr(error, "sqlite_errorcode", None)
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
         if code == sqlite3.SQLITE_NOTADB:
             raise not_a_run_file(path) from None
         if code == sqlite3.SQLITE_BUSY:
             raise InputError(f"{path} is locked by another program. Close that, and try again.") from None
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN):
+            raise InputError(
+                f"{path} cannot be opened: {error}. Check that its disk has free space, "
+                "and that its folder may be written."
+            ) from None
         raise InputError(
             f"{path} is damaged or incomplete ({error}). If it is a copy, copy it again when the logger "
             "has stopped; otherwise the sqlite3 program's .recover may save its readings."
