@@ -1,8 +1,8 @@
 """ADS1220, a 24-bit converter. Data sheet: Texas Instruments SBAS501.
 
 It has no chop mode, so each code is the difference of two conversions with swapped inputs, which
-cancels the offset and makes 25 bits. It has no status or checksum, so each result is followed by a
-read of the registers.
+cancels the offset and makes 25 bits. It has no status or checksum, so each result is read twice,
+and then the registers.
 """
 
 from machine import SPI
@@ -44,6 +44,7 @@ class ADS1220(SpiChip):
         super().__init__(spi, cs)
         self._registers = bytearray(len(_READ_REGISTERS))
         self._data = bytearray(len(_READ_DATA))
+        self._again = bytearray(len(_READ_DATA))
         self._witness = _conversion(_QUICK, _SUPPLY, _BYPASS)
         self._code = 0
 
@@ -78,8 +79,9 @@ class ADS1220(SpiChip):
             self.command(_START)
             yield wait_ms
             self.exchange(_READ_DATA, data)
+            self.exchange(_READ_DATA, self._again)
             self.exchange(_READ_REGISTERS, self._registers)
-            if self._registers[1:] == expected:
+            if self._registers[1:] == expected and data[1:] == self._again[1:]:
                 self._code = ((data[1] << 16 | data[2] << 8 | data[3]) ^ 0x800000) - 0x800000
                 return
         raise ChipError(NO_ANSWER)

@@ -23,10 +23,11 @@ _ALARMS = 0x1E  # reference low; PGA output low, high or over range
 _WAS_RESET = 0x01
 _FULL_SCALE = 0x7FFFFFFF
 
-# MODE0, MODE1, the data rate, and the milliseconds to the result.
-_PRECISE = (0x50, 0x80, 0x04, 106)  # one shot, chopped, FIR at 20 SPS, which rejects 50 and 60 Hz
-_PROBE = (0x49, 0x03, 0x08, 6)  # 10 µA for 2.2 ms pulls an open input to full scale; sinc1 at 400 SPS
-_QUICK = (0x40, 0x00, 0x08, 3)
+# MODE0, MODE1, the data rate, and the milliseconds to the result with a clock that is 2 % slow.
+# The converter runs continuously, and each write of the registers restarts it.
+_PRECISE = (0x10, 0x80, 0x04, 107)  # chopped, FIR at 20 SPS, which rejects 50 and 60 Hz
+_PROBE = (0x09, 0x03, 0x08, 6)  # 10 µA for 2.2 ms pulls an open input to full scale; sinc1 at 400 SPS
+_QUICK = (0x00, 0x00, 0x08, 3)
 _BYPASS = 0x80
 _ANALOG_SUPPLY = 0xCC
 

@@ -13,7 +13,7 @@ from console import Console
 from graybody_protocol import messages as m
 from guard import DANGERS, Guard
 from heater import Heater, Watchdog
-from scanner import Scanner
+from scanner import Scanner, bus_pins
 
 _BEACON_MS = 500
 _STATUS_MS = 1800  # leaves the host over a second to renew the lease
@@ -36,6 +36,7 @@ class Node:
         self._error: str | None = None
         self._status_ms = -_BEACON_MS
         self._answered = False
+        self._heated_ms = -_SETTLE_MS
         self._layout: list = []  # what the readings in the backlog mean
         self._unconfigure()
 
@@ -47,7 +48,6 @@ class Node:
         self._configuration: dict = {}
         self._duties: list = []
         self._lease_ms = 0
-        self._heated_ms = -_SETTLE_MS
         self._judged = False
         self._doubt: tuple | None = None
         self._heating = False
@@ -166,6 +166,9 @@ class Node:
             if type(run) is not int or run <= 0:
                 raise ValueError("run must be above 0")
             if heater is not None:
+                pins = [heater["enable"]] + heater["pwm"] + bus_pins(configuration)
+                if len(set(pins)) < len(pins):  # or a bus would switch the heater
+                    raise ValueError("a pin is used twice")
                 self._heater = Heater(heater["enable"], heater["pwm"])
                 self._guard = None if limits is None else Guard(limits, count)
             self._scanner = Scanner(

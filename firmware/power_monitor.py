@@ -35,22 +35,41 @@ class PowerMonitor(Chip):
     def prepare(self, mode: str, plus: int, minus: int, gain: int) -> tuple:
         return (["bus", "shunt"].index(mode),)
 
-    def set_up(self) -> "Generator[int, None, None]":
+    def _identify(self) -> None:
         if self.get(self.IDENTITY[0]) >> 4 != self.IDENTITY[1]:
             raise ChipError(NO_ANSWER)
+
+    def _ready_bit(self) -> int:
+        """Reading it clears it."""
+        return self.get(self.READY[0]) & self.READY[1]
+
+    def _agreed_results(self) -> "tuple[int, int]":
+        """There is no checksum, so two reads must agree. One glitch on the bus is forgiven."""
+        first, second = self.results(), self.results()
+        if first == second:
+            return first
+        third = self.results()
+        if third not in (first, second):
+            raise ChipError(NO_ANSWER)
+        return third
+
+    def set_up(self) -> "Generator[int, None, None]":
+        self._identify()
         self.put(0x00, 0x8000)  # reset
         yield 2
 
     def read(self, inputs: list, codes: list, flags: list) -> "Generator[int, None, None]":
         register, setting = self.TRIGGER
         self.put(register, setting)
-        yield self.WAIT_MS
-        ready = self.get(self.READY[0]) & self.READY[1]
-        results = self.results()
-        # There is no checksum. A setting that still reads back vouches for the bus.
         if self.get(register) != setting:
             raise ChipError(NO_ANSWER)
-        if not ready:
+        self._ready_bit()
+        early = self._ready_bit()
+        yield self.WAIT_MS
+        ready = self._ready_bit()
+        results = self._agreed_results()
+        self._identify()  # a bus that sticks at 0 or 1 agrees with itself
+        if early or not ready:
             raise ChipError(FROZEN)
         for channel, (which,) in inputs:
             codes[channel] = results[which]

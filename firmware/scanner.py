@@ -10,14 +10,21 @@ from graybody_protocol.messages import MAX_CHANNELS
 from ina226 import INA226
 from ina228 import INA228
 
+_ON_SPI = ("ADS1263", "ADS1220")
 _PATROL_MS = 1800  # with a scan of under a second, a fault is seen within 3 s
+
+
+def bus_pins(configuration: dict) -> list:
+    selects = [place for kind, place, _ in configuration["chips"] if kind in _ON_SPI]
+    spi = configuration["spi"][1:] if selects else []
+    return selects + spi + (configuration["i2c"][1:] if len(selects) < len(configuration["chips"]) else [])
 
 
 def _chips(configuration: dict) -> list:
     chips: list[Chip] = []
     spi = i2c = None
     for kind, place, reference in configuration["chips"]:
-        if kind in ("ADS1263", "ADS1220"):
+        if kind in _ON_SPI:
             if spi is None:
                 bus, sck, mosi, miso = configuration["spi"]
                 spi = SPI(bus, 1_000_000, polarity=0, phase=1, sck=Pin(sck), mosi=Pin(mosi), miso=Pin(miso))
@@ -45,6 +52,7 @@ class Scanner:
         self._slots = (self._interval + _PATROL_MS - 1) // _PATROL_MS if guarded else 1
         self._clock = clock
         self._tasks: list = []
+        self._period = -1
         self._origin = self.due = self.started = clock.now()
         self.codes = [0] * len(channels)
         self.flags = [0] * len(channels)
@@ -52,7 +60,9 @@ class Scanner:
 
     def _start(self, now: int) -> None:
         slot = ((now - self._origin + 1) * self._slots - 1) // self._interval
-        self.whole = slot % self._slots == 0
+        period = slot // self._slots
+        self.whole = period != self._period  # a reading that is held up comes late, and is not left out
+        self._period = period
         self._next = self._origin + (slot + 1) * self._interval // self._slots
         self.started = now
         for chip, inputs in self._all if self.whole else self._patrol:

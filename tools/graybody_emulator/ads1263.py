@@ -14,6 +14,7 @@ _DELAYS_MS = (0, 0.0087, 0.017, 0.035, 0.069, 0.139, 0.278, 0.555, 1.1, 2.2, 4.4
 _BIAS_A = (0, 0.5e-6, 2e-6, 10e-6, 50e-6, 200e-6, 0.25e-6, 0)
 _FIR_20_SPS_NOISE_V = (0.393e-6, 0.191e-6, 0.104e-6, 0.057e-6, 0.039e-6, 0.030e-6)
 _REFERENCE_SETTLES_MS = 50
+_SLOW_CLOCK = 1.02
 _REFERENCE_LOW, _PGA_LOW, _PGA_HIGH, _PGA_RANGE = 0x10, 0x08, 0x04, 0x02
 
 
@@ -26,7 +27,7 @@ def _timing(mode0: int, mode1: int, mode2: int) -> tuple[float, float]:
     once = 1000 / rate + 2.22 if kind == 4 else 1000 / rate * (kind + 1) + 0.42
     repeats = 2 ** (mode0 >> 4 & 3).bit_count()
     noise = _FIR_20_SPS_NOISE_V[0 if mode2 & 0x80 else gain] * math.sqrt(rate / 20 / repeats)
-    return (once + _DELAYS_MS[mode0 & 15]) * repeats, noise
+    return (once + _DELAYS_MS[mode0 & 15]) * repeats * _SLOW_CLOCK, noise
 
 
 class ADS1263(SpiChip):

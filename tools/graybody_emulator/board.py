@@ -1,4 +1,4 @@
-"""A Pico and what is wired to it: the clock, pins, buses and watchdog, and every fault that can strike them."""
+"""A Pico and what is wired to it: the clock, the pins, the buses and the watchdog."""
 
 import errno
 import math

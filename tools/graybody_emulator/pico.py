@@ -99,7 +99,9 @@ class PWM:
 
 
 class SPI:
-    def __init__(self, bus: int, baudrate: int, *, polarity: int, phase: int, sck: Pin, mosi: Pin, miso: Pin):
+    def __init__(
+        self, bus: int, baudrate: int, *, polarity: int, phase: int, sck: Pin, mosi: Pin, miso: Pin
+    ) -> None:
         self._pins = [sck.number, mosi.number, miso.number]
         if [(pin // 8 % 2, pin % 4) for pin in self._pins] != [(bus, 2), (bus, 3), (bus, 0)]:
             raise ValueError("bad SPI pin")

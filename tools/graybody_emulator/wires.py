@@ -6,7 +6,7 @@ from graybody.rig.wiring import Input, inputs
 from graybody_emulator.bench import Bench
 
 SUPPLY_V = 5.0
-_FEED_OHM = 10_000.0  # from the supply to an RTD, which the reference resistor ties to ground
+_FEED = 2.5  # reference resistors' worth, from the supply to the RTD, which one more ties to ground
 _FLICKER_MS = 2500
 
 
@@ -33,7 +33,7 @@ class Wire:
         self._catch_up()
         signal = self._bench.signal(self.name)
         if self.source.mode == "ratio":
-            amperes = 0.0 if self.fault else SUPPLY_V / (_FEED_OHM + signal + self._ohm)
+            amperes = 0.0 if self.fault else SUPPLY_V / ((_FEED + 1) * self._ohm + signal)
             self.reference_V = amperes * self._ohm
             return SUPPLY_V if self.fault else amperes * signal
         if self.fault:

@@ -118,7 +118,7 @@ class Node(Section):
     interval: Duration = Quantity(1.0)
     spi: Spi = Field(default_factory=Spi)
     i2c: I2c = Field(default_factory=I2c)
-    chip: dict[str, Chip] = {}
+    chip: dict[str, Chip] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _interval_is_possible(self) -> Self:
@@ -181,7 +181,8 @@ def _converter_input(name: str, chip: Chip, channel: Channel, pair: str, options
         mode, gain, span = "ratio", max(roomy, default=1), resistor.value
     elif unit != "V":
         raise ValueError(
-            f"an {chip.type} reads volts or ohms, and this channel is in {unit}. Give it a sensor, gauge or sensitivity"
+            f"an {chip.type} reads volts or ohms, and this channel is in {unit}. "
+            "Give it a sensor, gauge or sensitivity"
         )
     elif channel.is_thermocouple or channel.sensitivity or "gain" in options:
         mode, gain, span = "floating", _MILLIVOLT_GAIN, kind.reference_V
@@ -286,7 +287,8 @@ def check_wiring(rig: "Rig") -> None:
     node, wired = node_of(rig), inputs(rig)
     if not 1 <= len(wired) <= MAX_CHANNELS:
         raise InputError(
-            f'a node reads 1 to {MAX_CHANNELS} channels, and {len(wired)} have an input, like input = "adc:AIN4-AINCOM".'
+            f"a node reads 1 to {MAX_CHANNELS} channels, and {len(wired)} have an input, "
+            'like input = "adc:AIN4-AINCOM".'
         )
     if "seq" in wired:
         raise InputError('channel.seq: a run file has a column "seq" of its own. Choose another name.')
