@@ -7,7 +7,7 @@ from pydantic import Field, StrictInt, StrictStr, model_validator
 from graybody.arrays import Array
 from graybody.rig.quantity import Factor, Pressure, Quantity, Resistance, Temperature, Voltage, quantity
 from graybody.rig.section import Section, one_of
-from graybody.rig.units import Unit, parse_unit
+from graybody.rig.units import Unit, miscased, parse_unit
 from graybody.sensors.rtd import NOMINAL_OHM
 from graybody.sensors.thermocouple_coefficients import RANGES
 
@@ -59,6 +59,19 @@ class Spool(Section):
     gain: Factor
 
 
+class Common(Section):
+    """What one standard deviation of an error that several channels share adds to this one's correction."""
+
+    gain: Annotated[Quantity, quantity("", sign="any")] = Quantity(0.0)
+    offset: Annotated[Quantity, quantity(None, sign="any", difference=True)] = Quantity(0.0)
+
+    @model_validator(mode="after")
+    def _is_plain(self) -> Self:
+        if self.gain.u or self.offset.u:
+            raise ValueError("these are the effects of an error, so they take no ± of their own")
+        return self
+
+
 class Channel(Section):
     role: Annotated[str, one_of([*ROLE_UNITS, "monitor"])]
     sample: str | None = None
@@ -69,6 +82,7 @@ class Channel(Section):
     gain: Annotated[Quantity, quantity("", sign="any")] = Quantity(1.0)
     offset: Annotated[Quantity, quantity(None, sign="any", difference=True)] = Quantity(0.0)
     correlation: Annotated[float, Field(ge=-1, le=1)] = 0.0  # of gain and offset, from a calibration
+    common: dict[str, Common] = {}
     spool: str | None = None
     divider: Divider | None = None
     gauge: Gauge | None = None
@@ -110,23 +124,27 @@ class Channel(Section):
                 f'the unit is missing. Add the unit of the column, such as unit = "{wanted or "V"}"'
             )
         if wanted and not self.raw_unit.measures(wanted):
-            hint = ""
-            if self.is_temperature:
-                hint = " Give sensor for raw volts or ohms, and leave it out for a column of temperatures."
-            raise ValueError(f'unit "{self.unit}" does not convert to {wanted}, as this channel needs.{hint}')
-        if (
-            "offset" in self.model_fields_set
-            and parse_unit(self.offset.unit).dimension != self.raw_unit.dimension
-        ):
+            hint = miscased(self.raw_unit.text)
+            if self.is_temperature and not hint:
+                hint = "Give sensor for raw volts or ohms, and leave it out for a column of temperatures."
             raise ValueError(
-                f'offset is added to the raw reading, so write it like "0 ± 0.5 {self.raw_unit.text}"'
+                f'unit "{self.unit}" does not convert to {wanted}, as this channel needs. {hint}'.strip()
             )
+        for offset in (self.offset, *(common.offset for common in self.common.values())):
+            if (offset.unit or offset.value or offset.u) and not self.raw_unit.measures(offset.unit):
+                raise ValueError(
+                    f'offset is added to the raw reading, so write it like "0 ± 0.5 {self.raw_unit.text}"'
+                )
         return self
 
     @model_validator(mode="after")
     def _options_apply(self) -> Self:
         if self.gain.value == 0:
             raise ValueError("a gain of 0 discards the reading. Use 1 for no correction")
+        if self.correlation and not (self.gain.u and self.offset.u):
+            raise ValueError(
+                "correlation needs an uncertainty on both gain and offset. Add them, or remove it"
+            )
         for key, applies, where in (
             ("sensor", self.role in (*TEMPERATURE_ROLES, "monitor"), "a temperature"),
             ("divider", self.sensor in NOMINAL_OHM, "a Pt100 or Pt1000"),
@@ -141,6 +159,6 @@ class Channel(Section):
             self.require("calibrated_at", "temperature_channel", because="temperature_coefficient")
         if self.role == "cold_junction" and self.is_thermocouple:
             raise ValueError("a thermocouple cannot measure its own cold junction. Use a Pt100 or Pt1000")
-        if self.role == "time" and {"gain", "offset"} & self.model_fields_set:
+        if self.role == "time" and {"gain", "offset", "common"} & self.model_fields_set:
             raise ValueError("a time channel takes no gain or offset. Remove them")
         return self

@@ -1,6 +1,6 @@
 """Read a rig file, and say clearly what is wrong with a bad one."""
 
-import codecs
+import contextlib
 import dataclasses
 import os
 import re
@@ -11,22 +11,34 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from graybody.errors import InputError
+from graybody.rig.channel import Channel
 from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Rig
 from graybody.rig.section import nearest
 from graybody.rig.wiring import check_wiring
+from graybody.tables.encoding import likely_encoding, marked_encoding
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
+
+@dataclasses.dataclass(frozen=True)
+class RigFile:
+    """A rig file as it was saved, with its byte-order mark and line endings."""
+
+    saved: str
+    encoding: str
+
+    @property
+    def text(self) -> str:
+        return re.sub(r"\r+\n|\r", "\n", self.saved.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def load_rig(path: str | os.PathLike[str]) -> Rig:
+    return parse_rig(read_rig_file(path).text, str(path))
+
+
+def read_rig_file(path: str | os.PathLike[str]) -> RigFile:
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -36,53 +48,59 @@ def load_rig(path: str | os.PathLike[str]) -> Rig:
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path} is over 1 MB, too large for a rig file. Is it the data file?")
-    return parse_rig(_decode(content, str(path)), str(path))
+    for encoding in _encodings(content):
+        with contextlib.suppress(UnicodeError):
+            if "\0" not in (saved := content.decode(encoding)):
+                return RigFile(saved, encoding)
+    raise InputError(f"{path} is not a text file. Give the rig file, saved as UTF-8.")
 
 
-def _decode(content: bytes, source: str) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)]
-    if b"\0" in content[:4]:
-        encodings.append("utf-16-be" if content[0] == 0 else "utf-16-le")
+def _encodings(content: bytes) -> list[str]:
+    marked = marked_encoding(content)
+    if marked in ("utf-16", "utf-32"):  # with its byte order named, the mark survives an edit
+        return [marked + ("-le" if content[0] == 0xFF else "-be")]
     # °, µ and ± have the same bytes in the Windows code pages, so the values do not hang on which it was.
-    for encoding in [*encodings[:1], "utf-8-sig", "cp1252"]:
-        try:
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        except UnicodeError:
-            continue
-    raise InputError(f"{source} is not text in a known encoding. Save it as UTF-8.")
+    return [marked] if marked else ["utf-8", likely_encoding(content), "cp1252", "latin-1"]
 
 
 def parse_rig(text: str, source: str = "the rig file") -> Rig:
     try:
         tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        advice = 'Put each quantity in straight double quotes, like length = "30 mm", and give each key once'
-        raise InputError(f"{source} is not valid TOML: {error}. {advice}.") from None
-    if tables.get("format", FORMAT) != FORMAT:
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid TOML: {_explain_syntax(str(error), text)}") from None
+    written = tables.get("format", FORMAT)
+    if type(written) is not int or written < 1:
+        raise InputError(f"{source}: format must be a whole number. Write format = {FORMAT}.")
+    if written > FORMAT:
         raise InputError(
-            f"{source} has format {tables['format']}, and this graybody reads format {FORMAT}. Upgrade graybody."
+            f"{source} has format {written}, and this graybody reads format {FORMAT}. Upgrade graybody."
         )
-    _refuse_blanks(text, source)
     try:
-        rig = Rig.model_validate(_with_sample_defaults(tables))
+        rig = _keyed(Rig.model_validate(_with_sample_defaults(tables)), "")
+        rig._text = text
         _check_references(rig)
+        if rig.node:
+            check_wiring(rig)
     except ValidationError as error:
         raise InputError(f"{source}: {_explain(error)}") from None
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
-    rig = _keyed(rig, "")
-    rig._text = text
-    if rig.node:
-        check_wiring(rig)
     return rig
 
 
-def _refuse_blanks(text: str, source: str) -> None:
-    """A draft from `graybody init --from` has "?" wherever only its user knows the value."""
-    found = (re.match(r'\s*(\w+)\s*=\s*"\?[ "]', line) for line in text.split("\n"))
-    blanks = [f"{match[1]} (line {number})" for number, match in enumerate(found, 1) if match]
-    if blanks:
-        raise InputError(f'{source} is still a draft. Replace each "?" with your value: {", ".join(blanks)}.')
+def _explain_syntax(complaint: str, text: str) -> str:
+    lines = text.split("\n")
+    place = re.search(r"at line (\d+)", complaint)
+    line = lines[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    if re.search("twice|overwrite|redefine", complaint):
+        advice = "Give each table and each key once"
+    elif "\\" in line:
+        advice = "Put text with a backslash in single quotes"
+    elif re.search(r"[^\S \t]|[\u200b\ufeff]", line):
+        advice = "It holds a no-break space or the like. Type its spaces again"
+    else:
+        advice = 'Write a key like length = "30 mm", in straight quotes, and start a comment with #'
+    return f"{complaint}, in `{line.strip()[:80]}`. {advice}."
 
 
 def _with_sample_defaults(tables: dict[str, Any]) -> dict[str, Any]:
@@ -97,15 +115,18 @@ def _with_sample_defaults(tables: dict[str, Any]) -> dict[str, Any]:
 def _explain(error: ValidationError) -> str:
     first = error.errors()[0]
     # A union adds the name of each of its types to the location.
-    path = [part for part in first["loc"] if part not in ("str", "constrained-int")]
+    path = [part for part in first["loc"] if part not in ("str", "int", "constrained-int")]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
     message = {
         "missing": "is missing. Add it",
+        "string_type": "must be text in quotes",
+        "int_type": "must be a whole number, without quotes",
+        "too_long": "has too many entries",
         "tuple_type": 'must be a list, like ["30 mm", "30 mm", "60 mm"]',
         "model_type": f"must be a table. Write [{key}] on a line of its own, with its keys below",
         "dict_type": f"must hold named tables, like [{key}.name]",
-    }.get(first["type"], first["msg"].removeprefix("Value error, "))
-    if path[-1:] == ["column"]:
+    }.get(first["type"], first["msg"].removeprefix("Value error, ").replace("Input should", "must"))
+    if len(path) == 3 and path[-1] == "column":
         message = "must be a column's name in quotes, or its position from 1"
     return (f"{key}: {message}" if key else message) + ("" if message[-1] in ".?" else ".")
 
@@ -149,13 +170,24 @@ def _keyed(item: Any, key: str) -> Any:
         return dataclasses.replace(item, key=key)
     if isinstance(item, BaseModel):
         fields = {n: _keyed(getattr(item, n), f"{key}.{n}".lstrip(".")) for n in item.model_fields_set}
-        if fields.get("correlation") and {"gain", "offset"} <= fields.keys():
-            fields["offset"] = dataclasses.replace(
-                fields["offset"], correlated=(fields["gain"], fields["correlation"])
-            )
-        return item.model_copy(update=fields)
+        item = item.model_copy(update=fields)
+        return _with_linked_errors(item) if isinstance(item, Channel) else item
     if isinstance(item, dict):
         return {name: _keyed(value, f"{key}.{name}") for name, value in item.items()}
     if isinstance(item, tuple):
         return tuple(_keyed(value, f"{key}[{place}]") for place, value in enumerate(item, 1))
     return item
+
+
+def _with_linked_errors(channel: Channel) -> Channel:
+    """Hand `correlation` and `common` to the gain and the offset, where equations will meet them."""
+    if not (channel.correlation or channel.common):
+        return channel
+    errors = [(f"common.{name}", effect) for name, effect in channel.common.items()]
+    gain = dataclasses.replace(channel.gain, common=tuple((name, e.gain.value) for name, e in errors))
+    offset = dataclasses.replace(
+        channel.offset,
+        common=tuple((name, effect.offset.value) for name, effect in errors),
+        correlated=(gain, channel.correlation) if channel.correlation else None,
+    )
+    return channel.model_copy(update={"gain": gain, "offset": offset})

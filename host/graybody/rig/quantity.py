@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from graybody.rig.units import parse_unit
+from graybody.rig.units import miscased, parse_unit
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FORM = re.compile(
     rf"\(?(?P<value>{_NUMBER})\s*(?P<first>[^±]*?)"
-    rf"(?:\s*±\s*(?P<spread>{_NUMBER})\)?\s*(?P<second>[^±]*?)(?:\s*\b(?P<limit>limit))?)?"
+    rf"(?:\s*±\s*(?P<spread>{_NUMBER})\)?\s*(?P<second>[^±]*?)(?:\s*\b(?P<limit>(?i:limit)))?)?"
 )
 
 
@@ -26,6 +26,7 @@ class Quantity:
     key: str = ""
     unit: str = ""
     correlated: "tuple[Quantity, float] | None" = None
+    common: tuple[tuple[str, float], ...] = ()  # errors beside `u` that others share: a name and its effect
 
 
 def parse_quantity(written: Any, si: str | None, *, difference: bool = False) -> Quantity:
@@ -43,12 +44,16 @@ def parse_quantity(written: Any, si: str | None, *, difference: bool = False) ->
         raise ValueError(f'cannot read "{written}". Write it like {example}')
     first, second = match["first"], match["second"] or ""
     relative = second == "%" and first != "%" and (bool(first) or not si)
+    if relative and not first and abs(float(match["value"])) > 10:  # "95 ± 2 %" can mean two things
+        raise ValueError(f'"{written}" is ambiguous. Write it as a fraction, like {example}')
     unit = parse_unit(first or ("" if relative else second))
     if si and not unit.text:
         raise ValueError(f'"{written}" has no unit. Write it like "{text} {si}"')
     if si is not None and not unit.measures(si):
         wanted = f"a unit that converts to {si}" if si else "a plain number"
-        raise ValueError(f'"{written}" is in {unit.text}, but this needs {wanted}')
+        raise ValueError(
+            f'"{written}" is in {unit.text}, but this needs {wanted}. {miscased(unit.text)}'.strip()
+        )
     number = float(match["value"])
     spread = float(match["spread"] or 0)
     if relative:

@@ -2,24 +2,51 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-_SPELLINGS = [
-    (r"(?:°|º|˚|\bdeg(?:rees?)?\.?)\s*([CF])\b", r"deg\1"),
-    (r"(?:°|º|˚|\bdeg\s*)K\b", "K"),
-    (r"\b(?:[Cc]elsius|C)\b", "degC"),  # coulombs and farads have no place on this bench
+_SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"(?i:°|\bdeg(?:rees?)?[._]?)\s*(?:[Cc](?:elsius)?)\b", " degC"),
+    (r"(?i:°|\bdeg(?:rees?)?[._]?)\s*(?:[Ff](?:ahrenheit)?)\b", " degF"),
+    (r"(?:°|\bdeg\s*)K\b|\bKelvin\b", " K"),
+    (r"\b(?:[Cc]elsius|o?C)\b", "degC"),  # coulombs and farads have no place on this bench
     (r"\b(?:Fahrenheit|F)\b", "degF"),
-    (r"Ohms?\b|Ω", "ohm"),
+    (r"(?i:ohms?)\b|Ω", "ohm"),
     (r"μ", "u"),
-    (r"\bTorr\b", "torr"),
-    (r"\bmTorr\b", "millitorr"),
-    (r"(?<=m)([23])\b", r"^\1"),
+    (r"Torr\b", "torr"),
+    (r"\b(?:Volt|Watt|Amp|Hour|Minute|Second)s?\b", lambda word: word[0].lower()),
+    (r"(?<=[A-Za-z])(-\d|(?<=m)[23])(?!\d)", r"^\1 "),
+    # Handbooks write W/mK for W/(m K), never for watts per millikelvin.
+    (r"(?<=[/(])\s*(m|k?g)[-.]?K\b", r"\1 K"),
+    (r"^([^/()]*)/([^/()]*)$", r"\1/(\2)"),
     (r"^/", "1/"),
 ]
-_POWERS = str.maketrans({"²": "^2", "³": "^3", "·": " ", "⋅": " "})
-_SANE = re.compile(r"(?:[A-Za-z_%/*() ]|(?:\^|\*\*)-?\d(?![\d^]|\*\*)|\b1(?=\s*/))*")
+_TYPOGRAPHY = str.maketrans(
+    {"²": "^2 ", "³": "^3 ", "¹": "1", "⁻": "-", "−": "-", "·": " ", "⋅": " ", "º": "°", "˚": "°"}
+)
+# No factor but a leading per cent sign, and no tower of powers for pint to work out.
+_SANE = re.compile(r"(?:%(?=\s*(?:/|$)))?(?:[A-Za-z_/*() ]|(?:\^|\*\*)-?\d(?!\s*[\d^]|\s*\*\*)|\b1(?=\s*/))*")
+_USUAL = (
+    "mm",
+    "cm",
+    "kg",
+    "K",
+    "degC",
+    "V",
+    "mV",
+    "uV",
+    "A",
+    "mA",
+    "W",
+    "mW",
+    "ohm",
+    "Pa",
+    "kPa",
+    "hPa",
+    "mbar",
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +69,12 @@ class Unit:
         )
 
 
+def miscased(text: str) -> str:
+    """A sentence for a usual unit in the wrong case, or else nothing."""
+    meant = [unit for unit in _USUAL if unit != text and unit.lower() == text.strip().lower()]
+    return f'Did you mean "{meant[0]}"?' if meant else ""
+
+
 @cache
 def _registry() -> Any:
     import pint
@@ -52,10 +85,12 @@ def _registry() -> Any:
 @cache
 def parse_unit(text: str) -> Unit:
     """Raises ValueError for text that is no unit."""
-    spelling = unicodedata.normalize("NFKC", text.replace("º", "°").translate(_POWERS)).strip()
+    spelling = unicodedata.normalize("NFKC", text.translate(_TYPOGRAPHY).replace("-^", "^-")).strip()
     for pattern, standard in _SPELLINGS:
         spelling = re.sub(pattern, standard, spelling)
-    unknown = ValueError(f'"{text}" is not a known unit. Write it like "mm", "degC", "uV" or "J/(kg K)"')
+    spelling = spelling.strip()
+    advice = miscased(text) or 'Write it like "mm", "degC", "uV" or "J/(kg K)"'
+    unknown = ValueError(f'"{text}" is not a known unit. {advice}')
     if len(spelling) > 60 or not _SANE.fullmatch(spelling):
         raise unknown
     registry = _registry()
@@ -64,5 +99,8 @@ def parse_unit(text: str) -> Unit:
         zero, one = (registry.Quantity(number, unit).to_base_units() for number in (0.0, 1.0))
     except Exception:  # pint's parser raises many kinds
         raise unknown from None
-    dimension = str(sorted(one.dimensionality.items()))
-    return Unit(text, float(one.magnitude - zero.magnitude), float(zero.magnitude), dimension)
+    if miscased(text) and text.strip().startswith("M"):  # nobody here means megametres or megavolts
+        raise unknown
+    dimension = str(sorted((name, float(power)) for name, power in one.dimensionality.items()))
+    scale = float(f"{one.magnitude - zero.magnitude:.13g}" if zero.magnitude else one.magnitude)
+    return Unit(text, scale, float(zero.magnitude), dimension)

@@ -29,7 +29,7 @@ def _piece(letter: str, index: int, celsius: Array) -> Array:
 
 
 def _reference(letter: str, celsius: Array) -> Array:
-    """The standard's function. Its pieces miss each other, and zero, by up to 75 nV: a ramp closes each seam."""
+    """The standard's pieces miss each other, and zero, by up to 75 nV. A short ramp closes each seam."""
     volts = np.empty_like(celsius)
     for index, (low, high, _) in enumerate(RANGES[letter]):
         inside = (celsius >= low) & (celsius <= high)

@@ -33,14 +33,17 @@ class Inputs:
         return self.used[source]
 
     def __call__(self, quantity: Quantity) -> Value:
+        value: Value = quantity.value
+        for name, effect in quantity.common:
+            value = value + effect * self.deviate(Source(name))
         if not quantity.u:
-            return quantity.value
+            return value
         deviate = self.deviate(Source(quantity.key, rectangular=quantity.rectangular))
         if quantity.correlated:
             other, correlation = quantity.correlated
             shared = self.deviate(Source(other.key, rectangular=other.rectangular))
             deviate = correlation * shared + math.sqrt(1 - correlation**2) * deviate
-        return quantity.value + quantity.u * deviate
+        return value + quantity.u * deviate
 
     def factor(self, name: str, relative_u: float) -> Value:
         """One, with the uncertainty of a model or a handbook value."""
