@@ -29,7 +29,7 @@ from graybody.tables.table import Table
 WIDE, NARROW = 7.2, 3.5  # inches: a journal's page, and one of its columns
 MAX_BARS = 12
 _BUCKETS = 600
-_INK, _MUTED, _WINDOW = "#1d242d", "#5b6572", "#e3edf5"
+_INK, _MUTED, _WINDOW = "#1d242d", "#5b6572", "#e9f1f8"
 _PATH_COLOURS = {"radiation": "#d55e00", "gas": "#0072b2", "convection": "#0072b2", "stored": "#8a929c"}
 _OTHER_COLOURS = ("#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b5cb8", "#8c6d31")
 _STYLE: dict[Any, Any] = {
@@ -145,7 +145,7 @@ def _error_bars(axes: Axes, nodes: Sequence[Any], colour: str, **style: Any) -> 
 
 def _emissivity(result: Result, rig: Rig, width: float) -> Figure:
     figure = _figure(width, 2.9)
-    axes, entries = figure.subplots(), []
+    axes, entries = figure.subplots(), list[tuple[Any, str]]()
     for surface in surfaces(result):
         colour = sample_colour(rig, surface.name)
         if result.curve and len(surface.points) == 1:
@@ -206,7 +206,7 @@ def _heat(balances: list[Heat], width: float) -> Figure:
         colour = _PATH_COLOURS.get(name) or _OTHER_COLOURS[own.index(name) % len(_OTHER_COLOURS)]
         shares = np.array([heat.shares.get(name, 0.0) for heat in shown])
         bars = axes.barh(range(len(shown)), shares, 0.72, left, color=colour)
-        for row in np.flatnonzero(shares * width > 0.42):
+        for row in np.flatnonzero(shares * width > 0.42).tolist():
             text = f"{100 * shares[row]:.0f} %"
             axes.text(
                 left[row] + shares[row] / 2, row, text, color="white", ha="center", va="center_baseline"
@@ -270,7 +270,8 @@ def drawings(campaign: Campaign, result: Result) -> dict[str, Drawing]:
     made["emissivity"] = partial(_emissivity, result, rig)
     if result.fits:
         made["residuals"] = partial(_residuals, result, rig)
-    if balances := [heat for heat in heat_balances(result) if heat.shares]:
+    balances = [heat for heat in heat_balances(result) if heat.shares]
+    if any(len(heat.shares) > 1 for heat in balances):
         made["heat"] = partial(_heat, balances)
     for number, surface in enumerate(found, 1):
         if surface.budget:

@@ -20,7 +20,6 @@ from graybody.tables.table import Event
 BUCKETS = 700  # about one a pixel
 MAX_EVENTS = 200
 _LATE_INTERVALS, _LATE_S = 3, 10.0  # readings have stopped when both have passed
-_ENDINGS = {"done": "done", "unfinished": "done", "fault": "fault"}
 
 
 class _Rows:
@@ -96,7 +95,7 @@ class _Run:
             if event.kind == "fault":
                 self.fault = event
             # A plan that ends because of a fault has still ended in a fault.
-            if event.kind in _ENDINGS and self.ended != "fault":
+            if event.kind in ("done", "fault") and self.ended != "fault":
                 self.ending = event
         self.estimates.extend(np.array(history).reshape(-1, 3).T)
 
@@ -128,11 +127,14 @@ class _Run:
     @property
     def ended(self) -> str | None:
         """A run that was continued after its end has not ended."""
-        return _ENDINGS[self.ending.kind] if self.ending and self._is_recent(self.ending) else None
+        return self.ending.kind if self.ending and self._is_recent(self.ending) else None
 
     def state(self, age_s: float) -> tuple[str, str]:
-        if self.ending and self.ended:
-            return self.ended, str(self.ending.data.get("message") or "The plan is complete.")
+        if self.ending and self.ended == "fault":
+            return "fault", _event(self.ending)["message"]
+        if self.ended:
+            cut_short = any(event.kind == "unfinished" for event in self.events)
+            return "done", "A step of the plan was left unfinished." if cut_short else "The plan is complete."
         if age_s > self.patience_s:
             advice = "Check the logger and the node's cable, unless the run was ended on purpose."
             return "stopped", f"The last reading came {duration(age_s)} ago. {advice}"

@@ -34,6 +34,10 @@ class Heat:
     unit: str
 
     @property
+    def largest(self) -> float:
+        return max(map(abs, self.paths.values()))
+
+    @property
     def shares(self) -> dict[str, float]:
         """Of all the heat that left, whether the heater or the sample's own store gave it."""
         leaving = {name: flow for name, flow in self.paths.items() if flow > 0}
