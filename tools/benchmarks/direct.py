@@ -67,7 +67,9 @@ def drive(bench: Bench, observer: Observer | None = None, each: Callable[[Bench]
         rows.append(list(values.values()))
         true_K.append(bench.kelvin(rig.heated_role, first))
         true_rise_K.append(true_K[-1] - bench.kelvin("enclosure"))
-    columns = [Column(name, wired[name].unit, series) for name, series in zip(wired, np.array(rows).T, strict=True)]
+    columns = [
+        Column(name, wired[name].unit, series) for name, series in zip(wired, np.array(rows).T, strict=True)
+    ]
     time_s = np.arange(len(rows)) * interval_s
     table = Table("the virtual bench", columns, time_s, events=events, rig_text=rig.text, simulated=True)
     return Run(rig, table, true_K, true_rise_K)

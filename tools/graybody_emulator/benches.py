@@ -168,24 +168,28 @@ def _receivers(bench: Bench) -> None:
     rig, network = bench.rig, bench.network
     emitter, sink = _hot_and_cold(bench)
     bench.places["sample", None] = sink
-    faces = {}
-    for name, sample in rig.samples.items():
-        face, bench.fluxes[name] = _layer(bench, sink, _resistance(bench, sample, 0.0))
-        faces[face] = _surface(bench, sample.emissivity, name)
-        network.join(emitter, face, _gap(bench, bench.truth(sample.thickness, 0.0)))
+    faces = {
+        _layer(bench, sink, _resistance(bench, sample, 0.0))[0]: _surface(bench, sample.emissivity, name)
+        for name, sample in rig.samples.items()
+    }
     own = _surface(bench, rig.hot.emissivity)
     load = bench.truth(rig.hot.area_ratio, 0.2) * (1 - own) / own / len(faces)
 
-    def absorbed(emissivity: float) -> Flow:
+    def receive(name: str, face: int) -> None:
+        gas = _gap(bench, bench.truth(rig.samples[name].thickness, 0.0))
+
         def flow(emitter_K: float, face_K: float) -> float:
-            returned = sum(e * network.kelvin[face] ** 4 for face, e in faces.items())
+            returned = sum(e * network.kelvin[other] ** 4 for other, e in faces.items())
             radiosity = (emitter_K**4 + load * returned) / (1 + load * sum(faces.values()))
-            return paths.STEFAN_BOLTZMANN * _FACE_M2 * emissivity * (radiosity - face_K**4)
+            absorbed = paths.STEFAN_BOLTZMANN * _FACE_M2 * faces[face] * (radiosity - face_K**4)
+            return absorbed + gas(emitter_K, face_K)
 
-        return flow
+        network.join(emitter, face, flow)
+        # A thin sample stores next to nothing, so its sensor sees all that arrives.
+        bench.fluxes[name] = lambda: flow(network.kelvin[emitter], network.kelvin[face]) / _FACE_M2
 
-    for face, emissivity in faces.items():
-        network.join(emitter, face, absorbed(emissivity))
+    for name, face in zip(rig.samples, faces, strict=True):
+        receive(name, face)
 
 
 _BUILDERS = {"plates": _plates, "glazing": _glazing, "flux-reference": _receivers, "flux-chamber": _receivers}

@@ -45,7 +45,9 @@ class Warming:
     def check(self, bench: Instruments, seconds: float, watts: float, base_K: float) -> None:
         self._arriving_W += (watts - self._arriving_W) * -math.expm1(-seconds / _SLOWEST_LAG_S)
         plateau = self._arriving_W / self._W_per_K
-        self._least_rise += (plateau - self._least_rise) * -math.expm1(-seconds * self._W_per_K / self._J_per_K)
+        self._least_rise += (plateau - self._least_rise) * -math.expm1(
+            -seconds * self._W_per_K / self._J_per_K
+        )
         for sample in self._samples:
             for name in bench.trusted(self._role, sample):
                 rise = bench.values[name] - base_K
@@ -53,7 +55,9 @@ class Warming:
                     continue
                 warmed = rise - self._coldest.setdefault(name, min(rise, 0.0))
                 cold = self._least_rise > _JUDGED_FROM_K and warmed < _LEAST_SHARE * self._least_rise
-                if self._streaks.setdefault(name, _Streak()).lasts(cold or warmed < -_JUDGED_FROM_K < 0 < watts):
+                if self._streaks.setdefault(name, _Streak()).lasts(
+                    cold or warmed < -_JUDGED_FROM_K < 0 < watts
+                ):
                     cause = "is probably reversed" if warmed < -1 else "has probably come off the heated part"
                     raise SafetyError(
                         f"the heater is on, but channel {name} shows no warming ({warmed:+.1f} K). The sensor "
@@ -85,7 +89,9 @@ class Vacuum:
                 "is off. Find the leak and pump down, or raise gas.max_pressure."
             )
         if self._blind.lasts(math.isnan(pascal)):
-            raise SafetyError("the pressure gauge gives no valid reading. The heater is off. Check the gauge.")
+            raise SafetyError(
+                "the pressure gauge gives no valid reading. The heater is off. Check the gauge."
+            )
 
 
 class Sight:

@@ -80,9 +80,15 @@ class Monitor:
         return []
 
     def report(self, points: Sequence[Measured]) -> None:
-        own = [p for p in points if p.sample == self._first and math.isfinite(p.emissivity.value + p.emissivity.u)]
+        own = [
+            p
+            for p in points
+            if p.sample == self._first and math.isfinite(p.emissivity.value + p.emissivity.u)
+        ]
         self.status.windows = [(point.window.start_s, point.window.end_s) for point in own]
-        self.status.emissivity = reporting.uncertain(combine.mean([p.emissivity for p in own])[0]) if own else None
+        self.status.emissivity = (
+            reporting.uncertain(combine.mean([p.emissivity for p in own])[0]) if own else None
+        )
 
     def predict(self, record: Record) -> None:
         answer = settle(record.time, record.role(self.rig.heated_role, self._first))

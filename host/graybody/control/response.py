@@ -6,13 +6,12 @@ import numpy as np
 
 from graybody.arrays import Array
 
-# Each candidate lag comes as one stage (a heater core) and as two (a core and a slow sensor).
-_LAGS_S = np.tile(np.geomspace(1.0, 250.0, 28), 2)
-_FIRST_SHARE = np.repeat([1.0, 0.5], 28)
-_LAG_DOUBT = 0.1  # half the step between candidates
+# Each candidate lag comes as one stage (a heater core), and split in two (a core and a slow sensor).
+_LAGS_S = np.tile(np.geomspace(1.0, 260.0, 40) - 0.95, 3)
+_FIRST_SHARE = np.repeat([1.0, 0.8, 0.5], 40)
+_LAG_DOUBT = 0.07  # half the step between candidates
 _WANDER = 3e-4  # of the loss, per √s: draughts and a drifting room
-_PLAUSIBLE = 12.0  # in −2 ln likelihood
-_MEMORY = 0.998  # of the evidence, per reading
+_PLAUSIBLE = 20.0  # in −2 ln likelihood
 _LEAST_NOISE_K = 0.002
 
 
@@ -75,23 +74,35 @@ class Response:
         state[:, 0] = np.einsum("ki,ki->k", step, state)
         row = np.einsum("ki,kij->kj", step, covariance)
         row[:, 0] = np.einsum("ki,ki->k", step, row)
-        row[:, 0] += (_LAG_DOUBT * state[:, 1] * (watts - self._second_W)) ** 2 * seconds
+        # While the power changes, a wrong lag passes for a wrong temperature and a wrong loss.
+        # All candidates get one allowance, or a wild one would excuse itself.
+        plausible = self._plausible()
+        doubt = _LAG_DOUBT * np.abs(state[plausible, 1] * (watts - self._second_W[plausible])).min()
+        row[:, 0] += doubt**2 * seconds
         covariance[:, 0, :] = covariance[:, :, 0] = row
-        covariance[:, 4, 4] += (_WANDER * state[:, 1] * self._second_W) ** 2 * seconds
+        covariance[:, 4, 4] += (
+            (_WANDER * state[:, 1] * self._second_W) ** 2
+            + (0.1 * doubt) ** 2 / (_LAGS_S[plausible[0]] + seconds)
+        ) * seconds
         surprise, variance = kelvin - state[:, 0], row[:, 0] + self.noise_K**2
         gain = row / variance[:, None]
         state += gain * surprise[:, None]
         covariance -= gain[:, :, None] * row[:, None, :]
-        self._misfit = _MEMORY * self._misfit + surprise**2 / variance + np.log(variance)
+        self._misfit += surprise**2 / variance + np.log(variance)
+
+    def _plausible(self) -> np.ndarray:
+        order = np.argsort(self._misfit)
+        return order[self._misfit[order] <= self._misfit[order[0]] + _PLAUSIBLE]
 
     def models(self) -> Models:
-        order = np.argsort(self._misfit)
-        fit = order[self._misfit[order] <= self._misfit[order[0]] + _PLAUSIBLE]
+        fit = self._plausible()
         kelvin, per_joule, linear, radiant, drift = self._state[fit].T
         cooling = linear * self._last[0] + radiant * self._last[1] + drift
         landing = kelvin + per_joule * self._under_way_J[fit] - _LAGS_S[fit] * cooling
         u = np.sqrt(np.abs(self._covariance[fit, 1, 1]))
-        return Models(_LAGS_S[fit], kelvin, landing, per_joule, u, linear, radiant, cooling, self._second_W[fit])
+        return Models(
+            _LAGS_S[fit], kelvin, landing, per_joule, u, linear, radiant, cooling, self._second_W[fit]
+        )
 
     def cooling_at(self, models: Models, kelvin: float, base_K: float) -> Array:
         """K/s at another temperature."""

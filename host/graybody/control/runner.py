@@ -143,7 +143,9 @@ class Runner(Monitor):
         if step.kind == "power":
             self.status.message = f"Heating at {step}"
             if any(zone.too_hot for zone in self._zones):
-                return self._give_up(time_s, "the sample came close to heater.max_temperature. Use less power.")
+                return self._give_up(
+                    time_s, "the sample came close to heater.max_temperature. Use less power."
+                )
         elif step.kind != "cool":
             return self._approach(time_s)
         return []

@@ -5,7 +5,7 @@ import math
 from graybody.rig.schema import Heater
 
 _HEADROOM = 0.94  # of the limits at which the node trips
-_GAIN = 0.7  # stable for a stage up to 2.8 times as steep as a linear one
+_GAIN_UP, _GAIN_DOWN = 0.45, 0.8  # no overshoot on a stage up to twice as steep as a linear one
 
 
 def full_power(heater: Heater) -> float:
@@ -49,5 +49,5 @@ class Supply:
         if wanted_W <= 0:
             self.duty = 0.0
             return
-        change = _GAIN * (math.sqrt(wanted_W) - math.sqrt(measured_W)) / math.sqrt(self._full_W)
-        self.duty = min(max(self.duty + min(change, 0.25), 0.0), 1.0)
+        short = (math.sqrt(wanted_W) - math.sqrt(measured_W)) / math.sqrt(self._full_W)
+        self.duty = min(max(self.duty + short * (_GAIN_UP if short > 0 else _GAIN_DOWN), 0.0), 1.0)

@@ -11,6 +11,7 @@ from graybody.windows.statistics import white_noise
 _LISTENING = 8  # readings with the heater off, to learn the noise
 _FIRST_SHARE = 0.005  # of the most power
 _DOUBLING_S = 6.0
+_BLIND_SHARE = 0.3  # of the way to the target, before the response is known
 _ARRIVED_K = 0.1
 _LOST_K = 0.5
 
@@ -21,8 +22,9 @@ class Thermostat:
     def __init__(self) -> None:
         self._heard: list[float] = []
         self._response: Response | None = None
-        self._ceiling = _FIRST_SHARE
+        self._ceiling, self._identified = _FIRST_SHARE, False
         self._seconds, self._base_K = 1.0, math.nan
+        self._coldest_K = math.inf
         self._held_K: float | None = None
         self._held_s = self._flat_out_s = 0.0
 
@@ -40,7 +42,8 @@ class Thermostat:
                 self._response = Response(kelvin, _noise(np.array(self._heard)))
             return
         self._response.update(seconds, watts, kelvin, self._base_K)
-        self._models = self._response.models()
+        models = self._response.models()
+        self._models, self._identified = models, models.identified
 
     @property
     def base_K(self) -> float:
@@ -51,25 +54,27 @@ class Thermostat:
         self._held_K, self._held_s, self._flat_out_s = None, 0.0, 0.0
 
     @property
-    def _identified(self) -> bool:
-        return hasattr(self, "_models") and self._models.identified
-
-    @property
     def held_K(self) -> float | None:
         """The temperature that it holds, once the heat of the approach has arrived."""
-        settled = self._held_K is not None and self._held_s >= 3 * self._models.lag_s[0]
+        settled = self._held_K is not None and self._held_s >= 5 * self._models.lag_s[0] + 15
         return self._held_K if settled else None
 
     def landing_K(self, kelvin: float) -> float:
         return max(kelvin, float(self._models.landing_K.max())) if self._identified else kelvin
 
+    def _soft_start(self, target_K: float, kelvin: float) -> float:
+        """The share of full power. The body may be light, and its sensor slow."""
+        self._coldest_K = min(self._coldest_K, kelvin)
+        if kelvin - self._coldest_K >= _BLIND_SHARE * (target_K - self._coldest_K):
+            return 0.0
+        self._ceiling = min(self._ceiling * 2 ** min(self._seconds / _DOUBLING_S, 1), 1.0)
+        return self._ceiling
+
     def demand(self, target_K: float, kelvin: float, most_W: float) -> float:
         if self._response is None:
             return 0.0
         if not self._identified:
-            # A soft start: the body may be light, and its sensor slow.
-            self._ceiling = min(self._ceiling * 2 ** min(self._seconds / _DOUBLING_S, 1), 1.0)
-            return self._ceiling * most_W if kelvin < target_K else 0.0
+            return self._soft_start(target_K, kelvin) * most_W
         models, slack = self._models, 3 * self._response.noise_K
         self._ceiling = min(self._ceiling * 2 ** min(2 * self._seconds / _DOUBLING_S, 1), 1.0)
         if self._held_K is not None and abs(models.kelvin[0] - self._held_K) > _LOST_K + slack:
@@ -77,11 +82,13 @@ class Thermostat:
         if self._held_K is None and abs(models.landing_K[0] - target_K) < _ARRIVED_K:
             self._held_K = float(models.landing_K[0])  # a hair off the target is as good, and needs no push
         response_s = np.maximum(0.7 * models.lag_s, 3 * self._seconds + 3)
+        short_K = target_K - models.landing_K
         if self._held_K is not None:
+            # Standing still matters more than the last hundredths, and keeps noise out of the power.
             self._held_s += self._seconds
-            # A gentle hand keeps the sensors' noise out of the power.
-            target_K, response_s = self._held_K, np.minimum(response_s + self._held_s, 8 * response_s)
-        wanted = (models.cooling + (target_K - models.landing_K) / response_s) / models.K_per_J
+            short_K = self._held_K - models.landing_K
+            short_K, response_s = short_K - np.clip(short_K, -_ARRIVED_K, _ARRIVED_K), 3 * response_s
+        wanted = (models.cooling + short_K / response_s) / models.K_per_J
         watts = float(wanted.min() if self._held_K is None else wanted[0])
         self._flat_out_s = self._flat_out_s + self._seconds if watts >= most_W else 0.0
         return min(watts, self._ceiling * most_W)
@@ -103,7 +110,9 @@ class Thermostat:
         models = self._models
         distance = target_K - float(models.kelvin[0])
         now = float(models.K_per_J[0] * most_W - models.cooling[0])
-        rate = (now + float(self._climb(target_K, most_W)[0])) / 2 if distance > 0 else -float(models.cooling[0])
+        rate = (
+            (now + float(self._climb(target_K, most_W)[0])) / 2 if distance > 0 else -float(models.cooling[0])
+        )
         return distance / rate + 5 * float(models.lag_s[0]) if distance * rate > 0 else None
 
 

@@ -34,7 +34,9 @@ class Zone:
     @property
     def too_hot(self) -> bool:
         """The heat that is under way would bring a sensor near the node's limit."""
-        return self.hottest_K + self.thermostat.landing_K(self.kelvin) - self.kelvin > hottest_K(self._rig) + 1
+        return (
+            self.hottest_K + self.thermostat.landing_K(self.kelvin) - self.kelvin > hottest_K(self._rig) + 1
+        )
 
     def target_K(self, step: Step) -> float:
         return step.target_K(self.thermostat.base_K)

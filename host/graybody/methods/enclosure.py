@@ -86,7 +86,9 @@ def equation(s: Signals, capacity: Quantity | Regression | None, into_core_W: Ar
     if len(balance.time_s) > 1:
         losses["stored"] = np.asarray(joules_per_K * s.rate("sample"))
     if into_core_W is not None:
-        losses["stored"] = losses["stored"] + s.factor("lag of the heater", _U_LAG) * balance.mean(into_core_W)
+        losses["stored"] = losses["stored"] + s.factor("lag of the heater", _U_LAG) * balance.mean(
+            into_core_W
+        )
     power, black_W = balance.mean(balance.power_W), balance.mean(balance.black_W)
     radiated = power - sum(losses.values())
     emissivity = unknown_emissivity(s, radiated / black_W)
@@ -247,7 +249,9 @@ def _choose(record: Record, stage: Stage, min_time_constants: float) -> Choice |
 
 
 def _point(choice: Choice, trials: int) -> Measured:
-    terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice.capacity, choice.into_core_W), trials)
+    terms = propagate(
+        lambda inputs: equation(Signals(choice.window, inputs), choice.capacity, choice.into_core_W), trials
+    )
     return Measured(
         "steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices)
     )

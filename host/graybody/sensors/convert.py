@@ -47,7 +47,9 @@ class Conversion:
         gain = take(channel.gain)
         if channel.spool:
             gain = gain * take(self._rig.spool[channel.spool].gain)
-        chip = self._rig.node.chip.get((channel.input or "").split(":")[0].strip()) if self._rig.node else None
+        chip = (
+            self._rig.node.chip.get((channel.input or "").split(":")[0].strip()) if self._rig.node else None
+        )
         # The node's codes were scaled by the nominal values of these resistors.
         if chip and chip.shunt and channel.role == "current":
             gain = gain * chip.shunt.value / take(chip.shunt)

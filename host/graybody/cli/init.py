@@ -1,0 +1,41 @@
+"""`graybody init`: write a commented rig file."""
+
+import argparse
+from pathlib import Path
+
+from graybody.cli.file_options import add_file_options, file_options
+from graybody.examples import rig_text
+from graybody.output.files import check_target, replacing
+from graybody.output.text import printable
+from graybody.rig.schema import METHODS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", choices=METHODS, default="enclosure", metavar="M", help=", ".join(METHODS)
+    )
+    parser.add_argument("--from", dest="data", metavar="DATA", help="draft it from this file's columns")
+    parser.add_argument(
+        "-o", "--output", required=True, type=Path, metavar="RIG", help="the rig file to write"
+    )
+    parser.add_argument("--force", action="store_true", help="replace a file that exists")
+    add_file_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path = arguments.output
+    check_target(path, force=arguments.force, inputs=filter(None, [arguments.data]))
+    if arguments.data:
+        from graybody.rig.draft import draft_rig
+        from graybody.tables.read import read_table
+
+        options = file_options(arguments)
+        text = draft_rig(read_table(arguments.data, options), arguments.method, options)
+        advice = "It is a draft: check each guess, and fill in what it asks for."
+    else:
+        text = rig_text(arguments.method)
+        advice = "It works with `graybody emulate` as it is. For a real bench, put in your own figures."
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+    print(printable(f"Wrote {path}. {advice}"))
+    return 0

@@ -1,0 +1,23 @@
+"""`graybody log`: record until stopped, with live results. It never heats."""
+
+import argparse
+import sys
+
+from graybody.cli.recording import add_bench_arguments, follow
+from graybody.control.monitor import Monitor
+from graybody.output.text import printable
+from graybody.rig.load import load_rig
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_bench_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path = arguments.output
+    follow(Monitor, load_rig(arguments.rig), arguments.port, path, watch=arguments.watch)
+    print(
+        printable(f"Stopped. The same command continues {path}, and `graybody analyze` reads it."),
+        file=sys.stderr,
+    )
+    return 0
