@@ -82,7 +82,7 @@ class Channel(Section):
     gain: Annotated[Quantity, quantity("", sign="any")] = Quantity(1.0)
     offset: Annotated[Quantity, quantity(None, sign="any", difference=True)] = Quantity(0.0)
     correlation: Annotated[float, Field(ge=-1, le=1)] = 0.0  # of gain and offset, from a calibration
-    common: dict[str, Common] = {}
+    common: dict[str, Common] = Field(default_factory=dict)
     spool: str | None = None
     divider: Divider | None = None
     gauge: Gauge | None = None

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import tomlkit
-from tomlkit.items import Table
+from tomlkit.items import Comment, Table, Whitespace
 
 from graybody.errors import InputError
 from graybody.output.files import replacing
@@ -74,11 +74,11 @@ def _remove(table: MutableMapping[str, Any], key: str) -> list[str]:
 def _put(table: Any, key: str, value: Any) -> None:
     """A new key follows the table's last, ahead of any comments that introduce the next table."""
     body = table.value.body if isinstance(table, Table) else []
-    plain = [name for name, item in body if name is not None and not isinstance(item, Table)]
-    if key in table or not plain:
-        table[key] = value
-    else:
-        table.value._insert_after(plain[-1], key, value)
+    trailing = []
+    while body and isinstance(body[-1][1], Comment | Whitespace):
+        trailing.append(body.pop())
+    table[key] = value
+    body.extend(reversed(trailing))
 
 
 def calibrated_text(rig: Rig, calibration: Calibration) -> str:

@@ -44,7 +44,8 @@ def read_rig_file(path: str | os.PathLike[str]) -> RigFile:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(
-            f"cannot read the rig file {path}: {error.strerror}. Check the path, or write one with `graybody init`."
+            f"cannot read the rig file {path}: {error.strerror}. "
+            "Check the path, or write one with `graybody init`."
         ) from None
     if len(content) > MAX_BYTES:
         raise InputError(f"{path} is over 1 MB, too large for a rig file. Is it the data file?")

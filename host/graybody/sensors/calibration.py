@@ -128,8 +128,9 @@ def _observe(
         )
     if abs(error_K.mean()) > _BATH_ERROR_K + 0.05 * abs(reference.kelvin - 295):
         raise NoResultError(
-            f"channel {name} is {abs(error_K.mean()):.0f} K from the reference, {reference}, in {stretch.title}. "
-            "Check which reference goes with these readings, and name the sensors in the bath with --channel."
+            f"channel {name} is {abs(error_K.mean()):.0f} K from the reference, {reference}, "
+            f"in {stretch.title}. Check which reference goes with these readings, "
+            "and name the sensors in the bath with --channel."
         )
     u = math.hypot(u_of_mean(error_K) * per_K, gain * stretch.rounding[name], _LEAST_U_K * per_K)
     return float(raw.mean()), float(expected.mean()), u

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from graybody.arrays import Array
+from graybody.arrays import Array, Mask
 from graybody.errors import InputError, NoResultError
 from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Rig
@@ -53,7 +53,7 @@ def _rounding(values: Array, column: Array) -> float:
     return quantisation_u(step, float(np.std(values)))
 
 
-def _power_W(table: Table, rig: Rig, rows: Array) -> float:
+def _power_W(table: Table, rig: Rig, rows: Mask) -> float:
     electrical = [name for name, c in rig.channel.items() if c.role in ("power", "voltage", "current")]
     meters = _only(rig, electrical)
     try:
