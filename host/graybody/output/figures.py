@@ -126,8 +126,9 @@ class _Readings:
                 axes.update_datalim([(self.time_s[0] / size, 0)])
             axes.set_ylabel(f"{panel.quantity} ({_label(panel.unit)})")
             axes.margins(x=0, y=0.12 if axes is column[0] else 0.08)
-        if 1 < len(self.windows) <= MAX_BARS:
-            for (start_s, end_s), number in self.windows.items():
+        numbered = {number: window for window, number in self.windows.items()}
+        if max(numbered, default=0) > 1 and len(numbered) <= MAX_BARS:
+            for number, (start_s, end_s) in numbered.items():
                 place = {"transform": column[0].get_xaxis_transform(), "ha": "center", "va": "top"}
                 column[0].text((start_s + end_s) / 2 / size, 0.985, str(number), color="#0072b2", **place)
         column[-1].set_xlabel(f"Time ({unit})")
@@ -139,7 +140,7 @@ def _error_bars(axes: Axes, nodes: Sequence[Any], colour: str, **style: Any) -> 
     values = np.array([node.emissivity.value for node in nodes])
     reach = np.abs(np.array([node.emissivity.interval for node in nodes]).T - values)
     kelvin = [node.sample_K for node in nodes]
-    style = {"markersize": 4.5, "capsize": 2.5, "elinewidth": 1} | style
+    style = {"markersize": 4, "capsize": 4, "elinewidth": 1} | style
     return axes.errorbar(kelvin, values, reach, fmt="o", color=colour, **style)[0]
 
 
@@ -160,7 +161,9 @@ def _emissivity(result: Result, rig: Rig, width: float) -> Figure:
             for status, face in (("steady", colour), ("transient", "white")):
                 if points := [point for point in surface.points if point.status == status]:
                     marker = _error_bars(axes, points, colour, markerfacecolor=face)
-                    entries.append((marker, f"{surface.name}, {status}" if surface.name else status))
+                    mixed = len(points) < len(surface.points)
+                    name = f"{surface.name}, {status}" if surface.name and mixed else surface.name
+                    entries.append((marker, name or status))
         if result.curve or len(surface.points) > 1:
             mean = axes.axhline(surface.emissivity.value, color=_MUTED, linestyle=(0, (4, 3)), linewidth=0.8)
             if not result.curve:

@@ -11,7 +11,7 @@ import numpy as np
 from graybody.arrays import Array
 from graybody.errors import GraybodyError
 from graybody.output.rounding import duration
-from graybody.output.traces import Panel, envelope, panels, time_unit
+from graybody.output.traces import Panel, envelope, panels
 from graybody.rig.load import parse_rig
 from graybody.runfile.reader import Raw, RunReader
 from graybody.sensors.converted import converted
@@ -211,7 +211,6 @@ class Follower:
         values = iter(series)
         return {
             "span_s": [start_s, end_s],
-            "unit": time_unit(end_s),  # not of the span: an hour of the tenth day reads badly in minutes
             "time_s": _listed(time_s, 12),
             "panels": [
                 {

@@ -2,8 +2,8 @@
 
 import inspect
 import os
-import re
 import tomllib
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -18,21 +18,26 @@ from graybody.output.files import replacing
 from graybody.output.pages import render
 from graybody.output.tabulate import heat_balances, surfaces
 from graybody.result import Result
+from graybody.rig.schema import Rig
 
 
-def _stated(tables: dict[str, Any], key: str) -> str:
-    """An input of the budget, such as "sample.size[2]", as the rig file words it."""
-    shared = re.sub(r"^samples\.[^.]+", "sample", key)  # each of [samples.*] starts from [sample]
-    for path in (key, shared):
-        item: Any = tables
-        try:
-            for name, place in re.findall(r"([^.\[\]]+)|\[(\d+)\]", path):
-                item = item[name] if name else item[int(place) - 1]
-        except (KeyError, IndexError, TypeError):
-            continue
-        if isinstance(item, str):
-            return item
-    return ""
+def _leaves(item: Any, key: str) -> Iterator[tuple[str, str]]:
+    if isinstance(item, dict):
+        for name, value in item.items():
+            yield from _leaves(value, f"{key}.{name}" if key else name)
+    elif isinstance(item, list):
+        for place, value in enumerate(item, 1):
+            yield from _leaves(value, f"{key}[{place}]")
+    else:
+        yield key, str(item)
+
+
+def _stated(rig: Rig) -> dict[str, str]:
+    """Each value as the rig file words it, under its name in a budget, such as "sample.size[2]"."""
+    tables, stated = tomllib.loads(rig.text), dict[str, str]()
+    for name in rig.samples:  # each starts from [sample]
+        stated.update(_leaves(tables.get("sample", {}), f"samples.{name}"))
+    return stated | dict(_leaves(tables, ""))
 
 
 def _page_figures(drawings: dict[str, figures.Drawing]) -> dict[str, dict[str, Markup]]:
@@ -56,15 +61,15 @@ def write_report(
     drawings: dict[str, figures.Drawing] | None = None,
 ) -> None:
     method, rig = METHODS[result.method], campaign.rig
-    tables, found = tomllib.loads(rig.text), surfaces(result)
     page = render(
         "report.html",
         result=result,
-        surfaces=found,
+        surfaces=surfaces(result),
         balances=heat_balances(result),
         figures=_page_figures(drawings or figures.drawings(campaign, result)),
         max_bars=figures.MAX_BARS,
-        stated={line.input: _stated(tables, line.input) for surface in found for line in surface.budget},
+        stated=_stated(rig),
+        references=rig.references,
         description=(inspect.getdoc(inspect.getmodule(method)) or "").partition("\n")[0],
         equations=equation.lines(method.formula),
         symbols=equation.symbols(method.formula),

@@ -23,13 +23,14 @@ from graybody_protocol.messages import FULL_DUTY
 COURSES = {
     "enclosure": (60, [(250, [0.3]), (250, [0.45])]),
     "transient": (10, [(40, [0.9]), (200, [0.0])]),
-    "rate-ratio": (10, [(40, [0.7]), (200, [0.0])]),
+    "rate-ratio": (40, [(40, [0.9]), (200, [0.0])]),
     "power-difference": (30, [(240, [0.7, 0.62])]),
     "plates": (40, [(240, [0.6])]),
     "glazing": (80, [(240, [0.3])]),
     "flux-reference": (60, [(240, [0.45])]),
-    "flux-chamber": (60, [(240, [0.27])]),
+    "flux-chamber": (60, [(240, [0.37])]),
 }
+STILL_ROOM = '\n[ambient]\ntemperature = "21 °C"\n'  # no controller holds these benches
 
 
 class Recording:
@@ -88,7 +89,7 @@ def finished(tmp_path_factory):
     def path_of(method):
         every_s, stages = COURSES[method]
         with open_run(tmp_path_factory.mktemp(method) / "run.db") as writer:
-            run = Recording(writer, rig_text(method))
+            run = Recording(writer, rig_text(method) + (STILL_ROOM if method.startswith("flux") else ""))
             for count, duties in stages:
                 run.add(count, duties, every_s)
             run.note("done")

@@ -51,9 +51,7 @@ def fits(page):
 
 
 def shown_span(page):
-    return page.evaluate(
-        "document.querySelector('.plot').layout.xaxis.range.map(x => x * view.curves.unit[1])"
-    )
+    return page.evaluate("document.querySelector('.plot').layout.xaxis.range")
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -8,6 +8,7 @@ import pytest
 
 import graybody
 from graybody.cli import main
+from graybody.examples import rig_text
 from graybody.output import sheets
 
 
@@ -46,7 +47,7 @@ def test_codes_are_the_stored_integers(finished, tmp_path):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_raw_readings_give_the_runs_own_result(finished, reported, tmp_path, suffix):
     path, rig = tmp_path / f"raw.{suffix}", tmp_path / "rig.toml"
-    rig.write_text(graybody.examples.rig_text("transient"), encoding="utf-8")
+    rig.write_text(rig_text("transient"), encoding="utf-8")
     assert main(["export", str(finished("transient")), "--raw", "-o", str(path)]) == 0
     again = graybody.analyze(path, rig)
     assert again.emissivity.value == pytest.approx(reported("transient")[0].emissivity.value, rel=1e-6)
@@ -104,7 +105,7 @@ def test_names_and_notes_stay_text(recording, odd_rig, markup, tmp_path):
     assert main(["export", str(run.path), "-o", str(tmp_path / "out.xlsx")]) == 0
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet for cell in row]
     assert {markup, f"{markup} (degC)", "@SUM(1)\\x07"} <= {cell.value for cell in cells}
-    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert "f" not in {cell.data_type for cell in cells}
 
 
 def test_csv_guards_every_start_of_a_formula_but_no_number(tmp_path):

@@ -15,6 +15,7 @@ let view = null;
 let heardAt = null;
 let cursor_s = null;
 let dragging = false;
+let pointer = "mouse";
 let asked = 0;
 let timer = null;
 const shown = {};
@@ -33,6 +34,22 @@ function clock(seconds) {
   const whole = Math.round(seconds);
   const time = new Date(1000 * (whole % 86400)).toISOString().slice(11, 19);
   return whole < 86400 ? time : `${Math.floor(whole / 86400)} d ${time}`;
+}
+
+// Round times, since a decimal share of the tenth day means nothing to anyone.
+function ticks([start, end], most) {
+  const steps = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
+  const least = (end - start) / most;
+  const step = steps.find((seconds) => seconds >= least) ?? 86400 * Math.ceil(least / 86400);
+  const tickvals = [];
+  for (let at = Math.ceil(start / step) * step; at <= end; at += step) tickvals.push(at);
+  const label = (at) => {
+    if (step % 86400 === 0) return `${at / 86400} d`;
+    if (step >= 3600) return at < 86400 ? `${at / 3600} h` : `${Math.floor(at / 86400)} d ${(at % 86400) / 3600} h`;
+    if (step >= 60 && end < 10800) return `${at / 60} min`;
+    return clock(at);
+  };
+  return { tickvals, ticktext: tickvals.map(label), tickangle: 0 };
 }
 
 function nearest(times, time_s) {
@@ -105,25 +122,24 @@ function estimateRange({ values, U95 }) {
   return high > low ? { range: [low - 0.1 * (high - low), high + 0.1 * (high - low)] } : {};
 }
 
-function marks(size) {
+function marks() {
   const { windows, events } = view.status;
   const tall = { yref: "paper", y0: 0, y1: 1 };
   const shade = { ...tall, type: "rect", layer: "below", fillcolor: "rgba(0, 114, 178, 0.11)", line: { width: 0 } };
   const rule = { ...tall, type: "line", line: { color: "#b3261e", width: 1.5 } };
   return [
-    ...windows.map(([start_s, end_s]) => ({ ...shade, x0: start_s / size, x1: end_s / size })),
-    ...events.filter(({ kind }) => kind === "fault").map(({ time_s }) => ({ ...rule, x0: time_s / size, x1: time_s / size })),
+    ...windows.map(([start_s, end_s]) => ({ ...shade, x0: start_s, x1: end_s })),
+    ...events.filter(({ kind }) => kind === "fault").map(({ time_s }) => ({ ...rule, x0: time_s, x1: time_s })),
   ];
 }
 
 function plot(box, panel) {
-  const { span_s, unit: [unit, size] } = view.curves;
-  const [start, end] = span_s.map((seconds) => seconds / size);
-  const x = panel.time_s.map((seconds) => seconds / size);
+  const { span_s } = view.curves;
+  const x = panel.time_s;
   const lone = x.length === 1 ? { mode: "markers", marker: { color: ORANGE } } : {};
   const data = panel.traces.map((trace) => line(x, trace.values, trace.colour, lone));
   const axis = { gridcolor: "#eceff2", zeroline: false, exponentformat: "none" };
-  const yaxis = { ...axis, fixedrange: true, nticks: 7 };
+  const yaxis = { ...axis, fixedrange: true, nticks: 7, automargin: true, ticklabelstandoff: 4 };
   const plateau = view.status.plateau_K;
   if (panel.quantity === "Emissivity") {
     data.unshift(...band(x, panel.traces[0].values, panel.traces[0].U95));
@@ -134,15 +150,15 @@ function plot(box, panel) {
     yaxis.rangemode = "tozero";
   } else if (panel.quantity === "Temperature" && plateau && span.to === undefined) {
     const celsius = plateau.value - 273.15;
-    data.push(line([start, end], [celsius, celsius], MUTED, { hoverinfo: "skip", line: { color: MUTED, width: 1, dash: "dash" } }));
+    data.push(line(span_s, [celsius, celsius], MUTED, { hoverinfo: "skip", line: { color: MUTED, width: 1, dash: "dash" } }));
   }
   const spike = { showspikes: true, spikemode: "across", spikethickness: -2, spikedash: "solid", spikecolor: MUTED };
   const layout = {
-    margin: { l: 52, r: 8, t: 6, b: 26 },
+    margin: { l: 50, r: 16, t: 6, b: 26 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
-    xaxis: { ...axis, ...spike, range: [start, end], ticksuffix: ` ${unit}`, tickangle: 0, linecolor: MUTED, nticks: Math.round(box.clientWidth / 90) },
+    xaxis: { ...axis, ...spike, ...ticks(span_s, Math.min(box.clientWidth / (span_s[0] ? 110 : 65), 9)), range: [...span_s], linecolor: MUTED },
     yaxis,
-    shapes: marks(size),
+    shapes: marks(),
     showlegend: false,
     hovermode: "x",
     hoverdistance: -1,
@@ -154,18 +170,18 @@ function plot(box, panel) {
 }
 
 function listen(box) {
-  const seconds = (x) => x * view.curves.unit[1];
   const point = (time_s) => {
     cursor_s = time_s;
     readOut();
   };
-  box.on("plotly_hover", ({ points }) => point(seconds(points[0].x)));
-  box.on("plotly_doubleclick", () => zoom({ from: 0 }));
+  box.on("plotly_hover", ({ points }) => point(points[0].x));
+  // Plotly counts a tap twice, once as a touch and once as a click.
+  box.on("plotly_doubleclick", () => pointer === "mouse" && zoom({ from: 0 }));
   box.on("plotly_relayout", (change) => {
-    if ("xaxis.range[0]" in change) zoomTo(seconds(change["xaxis.range[0]"]), seconds(change["xaxis.range[1]"]));
+    if ("xaxis.range[0]" in change) zoomTo(change["xaxis.range[0]"], change["xaxis.range[1]"]);
   });
   // A redraw would cancel a drag that is under way.
-  box.addEventListener("pointerdown", () => (dragging = !TOUCH));
+  box.addEventListener("pointerdown", ({ pointerType }) => ([pointer, dragging] = [pointerType, !TOUCH]));
   if (!TOUCH) box.addEventListener("pointerleave", () => point(null));
 }
 
@@ -180,7 +196,7 @@ function draw() {
     document.querySelectorAll(".plot").forEach((box) => Plotly.purge(box));
     byId("panels").replaceChildren(...all.map(panelElement));
   }
-  if (changed("curves", [curves, status.windows, status.plateau_K, status.fault, span])) {
+  if (changed("curves", [curves, status.windows, status.plateau_K, status.fault, span, innerWidth])) {
     all.forEach((panel, place) => plot(byId("panels").children[place].lastChild, panel));
   }
   readOut();
