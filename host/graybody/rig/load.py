@@ -51,9 +51,17 @@ def read_rig_file(path: str | os.PathLike[str]) -> RigFile:
         raise InputError(f"{path} is over 1 MB, too large for a rig file. Is it the data file?")
     for encoding in _encodings(content):
         with contextlib.suppress(UnicodeError):
-            if "\0" not in (saved := content.decode(encoding)):
+            if "\0" not in (saved := _decode(content, encoding)):
                 return RigFile(saved, encoding)
     raise InputError(f"{path} is not a text file. Give the rig file, saved as UTF-8.")
+
+
+def _decode(content: bytes, encoding: str) -> str:
+    if encoding != "utf-8":
+        return content.decode(encoding)
+    # A line pasted from an older editor leaves single bytes, such as a ± or a °, among the UTF-8.
+    text = content.decode(encoding, "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda stray: chr(ord(stray[0]) - 0xDC00), text)
 
 
 def _encodings(content: bytes) -> list[str]:
@@ -61,7 +69,7 @@ def _encodings(content: bytes) -> list[str]:
     if marked in ("utf-16", "utf-32"):  # with its byte order named, the mark survives an edit
         return [marked + ("-le" if content[0] == 0xFF else "-be")]
     # °, µ and ± have the same bytes in the Windows code pages, so the values do not hang on which it was.
-    return [marked] if marked else ["utf-8", likely_encoding(content), "cp1252", "latin-1"]
+    return [marked] if marked else [likely_encoding(content), "cp1252", "latin-1"]
 
 
 def parse_rig(text: str, source: str = "the rig file") -> Rig:

@@ -1,6 +1,7 @@
 """The base of every table in the rig file."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,7 +22,7 @@ def one_of(options: Iterable[str], **aliases: str) -> BeforeValidator:
 
     def validate(word: Any) -> str:
         try:
-            return spellings[str(word).strip().lower()]
+            return spellings[unicodedata.normalize("NFKC", str(word)).strip().lower()]
         except KeyError:
             raise ValueError(f'"{word}" is not valid. {nearest(str(word), valid)}') from None
 
@@ -36,8 +37,11 @@ class Section(BaseModel):
     def _known_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
             for key in table:
-                if key not in cls.model_fields:
-                    raise ValueError(f'unknown key "{key}". {nearest(key, cls.model_fields)}')
+                if key in cls.model_fields:
+                    continue
+                if key in ("format", "method"):  # TOML gives a key to whichever table it follows
+                    raise ValueError(f'"{key}" is in the wrong place. Move it above the first table')
+                raise ValueError(f'unknown key "{key}". {nearest(key, cls.model_fields)}')
         return table
 
     def require(self, *keys: str, because: str) -> None:

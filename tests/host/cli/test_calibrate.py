@@ -161,7 +161,7 @@ def test_mixed_line_endings_stay_line_by_line():
     "channels",
     [
         '[channel]\nwall = { role = "enclosure", unit = "degC" }  # inline',
-        '[channel]\nwall = { role = "enclosure", gain = 1.01, unit = "degC", common = { x = { gain = 0.1 } } }',
+        '[channel]\nwall = { role = "enclosure", gain = 1.01, unit = "degC", common.x.gain = 0.1 }',
         '[channel]\nwall.role = "enclosure"\nwall.unit = "degC"\nwall.gain = 1.01',
         'channel.wall.role = "enclosure"\nchannel.wall.unit = "degC"',
         '[channel.wall]\nrole = "enclosure"\nunit = "degC"\n[channel.wall.common.logger]\ngain = 0.01',
