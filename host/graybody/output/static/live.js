@@ -77,13 +77,23 @@ function reading(panel, trace, row) {
   return `${value.toFixed(decimals)} ± ${U95.toFixed(decimals)}`;
 }
 
+function frame(box) {
+  return box.querySelector(".nsewdrag").getBoundingClientRect();
+}
+
 function readOut() {
   const { time_s, span_s } = view.curves;
   const at_s = time_s[nearest(time_s, cursor_s ?? span_s[1])];
   byId("cursor").textContent = `${at_s === view.status.time_s ? "Last reading" : "Values"} at ${clock(at_s)}`;
   panels().forEach((panel, place) => {
     const row = nearest(panel.time_s, at_s);
-    byId("panels").children[place].querySelectorAll(".legend b").forEach((cell, index) => {
+    const section = byId("panels").children[place];
+    const [area, whole] = [frame(section.lastChild), section.getBoundingClientRect()];
+    const share = (at_s - span_s[0]) / (span_s[1] - span_s[0]);
+    const hair = section.querySelector(".hair");
+    hair.hidden = cursor_s === null || share < 0 || share > 1;
+    hair.style.cssText = `left: ${area.left - whole.left + share * area.width}px; top: ${area.top - whole.top}px; height: ${area.height}px`;
+    section.querySelectorAll(".legend b").forEach((cell, index) => {
       cell.textContent = at_s < panel.time_s[0] ? "none" : reading(panel, panel.traces[index], row);
     });
   });
@@ -98,18 +108,18 @@ function panelElement(panel) {
     legend.append(item);
   }
   const section = element("section", "panel");
-  section.append(element("h2", "", panel.title), legend, element("div", "plot"));
+  section.append(element("h2", "", panel.title), legend, element("div", "hair"), element("div", "plot"));
   return section;
 }
 
 function line(x, y, colour, more = {}) {
-  return { x, y, mode: "lines", line: { color: colour, width: 1.5 }, hoverinfo: "none", ...more };
+  return { x, y, mode: "lines", line: { color: colour, width: 1.5 }, ...more };
 }
 
 function band(x, values, U95) {
   const known = x.map((_, i) => i).filter((i) => values[i] !== null && U95[i] !== null);
   const edge = (sign, more) =>
-    line(known.map((i) => x[i]), known.map((i) => values[i] + sign * U95[i]), "transparent", { hoverinfo: "skip", ...more });
+    line(known.map((i) => x[i]), known.map((i) => values[i] + sign * U95[i]), "transparent", more);
   return [edge(-1), edge(1, { fill: "tonexty", fillcolor: "rgba(213, 94, 0, 0.17)" })];
 }
 
@@ -150,18 +160,16 @@ function plot(box, panel) {
     yaxis.rangemode = "tozero";
   } else if (panel.quantity === "Temperature" && plateau && span.to === undefined) {
     const celsius = plateau.value - 273.15;
-    data.push(line(span_s, [celsius, celsius], MUTED, { hoverinfo: "skip", line: { color: MUTED, width: 1, dash: "dash" } }));
+    data.push(line(span_s, [celsius, celsius], MUTED, { line: { color: MUTED, width: 1, dash: "dash" } }));
   }
-  const spike = { showspikes: true, spikemode: "across", spikethickness: -2, spikedash: "solid", spikecolor: MUTED };
   const layout = {
     margin: { l: 50, r: 16, t: 6, b: 26 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
-    xaxis: { ...axis, ...spike, ...ticks(span_s, Math.min(box.clientWidth / (span_s[0] ? 110 : 65), 9)), range: [...span_s], linecolor: MUTED },
+    xaxis: { ...axis, ...ticks(span_s, Math.min(box.clientWidth / (span_s[0] ? 110 : 65), 9)), range: [...span_s], linecolor: MUTED },
     yaxis,
     shapes: marks(),
     showlegend: false,
-    hovermode: "x",
-    hoverdistance: -1,
+    hovermode: false,
     dragmode: TOUCH ? false : "zoom",
   };
   const fresh = !box.on;
@@ -169,20 +177,27 @@ function plot(box, panel) {
   if (fresh) listen(box);
 }
 
+// The read-out is ours: Plotly's is lost at each redraw, stays within one panel and misses taps.
 function listen(box) {
-  const point = (time_s) => {
-    cursor_s = time_s;
+  const point = ({ clientX }) => {
+    const { left, width } = frame(box);
+    const [start, end] = view.curves.span_s;
+    const share = (clientX - left) / width;
+    cursor_s = share >= 0 && share <= 1 ? start + share * (end - start) : null;
     readOut();
   };
-  box.on("plotly_hover", ({ points }) => point(points[0].x));
+  box.addEventListener("pointermove", point);
+  box.addEventListener("pointerdown", (event) => {
+    pointer = event.pointerType;
+    dragging = !TOUCH; // a redraw would cancel the drag
+    point(event);
+  });
+  box.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && point({ clientX: NaN }));
   // Plotly counts a tap twice, once as a touch and once as a click.
   box.on("plotly_doubleclick", () => pointer === "mouse" && zoom({ from: 0 }));
   box.on("plotly_relayout", (change) => {
     if ("xaxis.range[0]" in change) zoomTo(change["xaxis.range[0]"], change["xaxis.range[1]"]);
   });
-  // A redraw would cancel a drag that is under way.
-  box.addEventListener("pointerdown", ({ pointerType }) => ([pointer, dragging] = [pointerType, !TOUCH]));
-  if (!TOUCH) box.addEventListener("pointerleave", () => point(null));
 }
 
 function draw() {
