@@ -9,10 +9,11 @@ import numpy as np
 from graybody.arrays import Array
 from graybody.cli.file_options import add_file_options, file_options
 from graybody.errors import InputError
+from graybody.output.rounding import duration, plus_minus
 from graybody.output.text import print_json, printable
 from graybody.tables.read import read_table
 from graybody.tables.table import Column, Table
-from graybody.windows.settle import Final, Settling, settle
+from graybody.windows.settle import Settling, settle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -108,21 +109,7 @@ def _described(column: Column, answer: Settling) -> str:
     if answer.final:
         unit = (column.unit or "").replace("deg", "°")
         label = "Plateau" if answer.settled else "Heading for"
-        lines.append(f"{label}: {_with_interval(answer.final)} {unit}".rstrip() + " (95 %)")
+        lines.append(f"{label}: {plus_minus(*answer.final)} {unit}".rstrip() + " (95 %)")
     if answer.remaining_s:
-        lines.append(f"Time left: about {_duration(answer.remaining_s)}")
+        lines.append(f"Time left: about {duration(answer.remaining_s)}")
     return "\n".join(lines)
-
-
-def _with_interval(final: Final) -> str:
-    """Two figures of the interval, and the value to the same place."""
-    if final.U95 == 0:
-        return f"{final.value:.10g}"
-    places = max(0, 1 - math.floor(math.log10(final.U95)))
-    return f"{final.value:.{places}f} ± {final.U95:.{places}f}"
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{math.ceil(seconds)} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from graybody.windows.settle import settle
 from graybody.windows.steady import MIN_READINGS
 
 _REVIEW_S = (30.0, 300.0)  # the shortest and longest wait between two live results
-_DRIFT_READINGS = 60
+_DRIFT_READINGS = 30
 
 
 class Monitor:
@@ -72,10 +73,8 @@ class Monitor:
         return []
 
     def review(self, record: Record, time_s: float) -> list[Event]:
-        try:
+        with suppress(NoResultError):  # the last result, if there was one, still stands
             self.report(self.method.measure([record], 0))
-        except NoResultError:
-            pass  # the last result, if there was one, still stands
         self.predict(record)
         return []
 

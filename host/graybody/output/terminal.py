@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from graybody.notice import Notice
 from graybody.output.rounding import duration, fixed, plus_minus, significant
 from graybody.output.tabulate import Surface, ranked, surfaces
 from graybody.output.text import printable
@@ -63,7 +64,8 @@ def _findings(result: Result) -> Iterator[str]:
             [[celsius(n.sample_K), plus_minus(n.emissivity.value, n.emissivity.U95)] for n in nodes]
         )
     if result.slope_per_K:
-        yield f"Change with temperature: {plus_minus(100 * result.slope_per_K.value, 100 * result.slope_per_K.U95)} per 100 K"
+        slope = result.slope_per_K
+        yield f"Change with temperature: {plus_minus(100 * slope.value, 100 * slope.U95)} per 100 K"
     if result.consistency:
         verdict = "agree" if result.consistency.consistent else "do not agree"
         yield f"The points {verdict} within their uncertainties (p = {result.consistency.p:.2g})."
@@ -82,6 +84,10 @@ def _findings(result: Result) -> Iterator[str]:
         yield f"{pair.first} and {pair.second} {verdict}: {plus_minus(pair.difference.value, pair.difference.U95)}"
 
 
+def warning_text(notice: Notice) -> str:
+    return textwrap.fill(f"Warning ({notice.code}): {notice.message}", _WIDTH, subsequent_indent="  ") + "\n"
+
+
 def result_text(result: Result) -> str:
     """The answer comes last, where a terminal leaves it in view."""
     span = f", {duration(result.duration_s)}" if result.duration_s else ""
@@ -95,11 +101,7 @@ def result_text(result: Result) -> str:
         lines += [*table([[name, significant(u), f"{share:.0%}"] for name, u, share in budget]), ""]
     findings = list(_findings(result))
     lines += [*findings, ""] if findings else []
-    for notice in result.warnings:
-        lines += [
-            textwrap.fill(f"Warning ({notice.code}): {notice.message}", _WIDTH, subsequent_indent="  "),
-            "",
-        ]
+    lines += map(warning_text, result.warnings)
     for sample in result.samples:
         reflectance = plus_minus(sample.reflectance.value, sample.reflectance.U95)
         lines.append(f"{sample.name}: ε = {_stated(sample.emissivity)}, reflectance {reflectance}")
