@@ -1,0 +1,80 @@
+"""Run graybody from a checkout, with nothing installed but Python 3.11 or later.
+
+python3 tools/dev.py demo [OPTION ...]       a measurement on the virtual bench
+python3 tools/dev.py test [PYTEST ARG ...]   ruff, mypy and the tests
+python3 tools/dev.py benchmark [NAME ...]    the figures that the docs quote
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# They would hide CPython's own stubs, so they get a folder of their own.
+STUBS = ("--target", str(VENV / "typings"), "--upgrade", "micropython-rp2-rpi-pico-stubs==1.29.0.post1")
+
+
+def install(name: str, *what: str) -> None:
+    """Once for each state of pyproject.toml and each place of the checkout."""
+    stamp = VENV / f"installed-{name}"
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + repr((ROOT, what)).encode()).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == state:
+        return
+    print(f"Installing {name} into {VENV}. This happens once.", file=sys.stderr, flush=True)
+    if not PYTHON.exists() or subprocess.call([PYTHON, "-m", "pip", "-V"], stdout=subprocess.DEVNULL):
+        try:
+            venv.create(VENV, with_pip=True, clear=True, symlinks=os.name != "nt")
+        except (OSError, subprocess.CalledProcessError, SystemExit) as error:
+            sys.exit(f"Cannot make {VENV}: {error}. On Debian or Ubuntu, install python3-venv.")
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    if subprocess.call([*pip, *what], stdout=sys.stderr):
+        sys.exit("The installation failed, as pip says above. Check the network, and try again.")
+    stamp.write_text(state)
+
+
+def demo(arguments: list[str]) -> int:
+    install("graybody", "--editable", str(ROOT))
+    return subprocess.call([PYTHON, "-m", "graybody", "demo", *arguments])
+
+
+def test(arguments: list[str]) -> int:
+    install("the-test-tools", "--editable", f"{ROOT}[dev]")
+    install("the-firmware-stubs", *STUBS)
+    checks = (
+        ["ruff", "check"],
+        ["ruff", "format", "--check"],
+        ["mypy"],
+        ["mypy", "--config-file", "mypy-firmware.ini"],
+        ["pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments],  # also runs mpy-cross
+    )
+    failed = [check for check in checks if subprocess.call([PYTHON, "-m", *check], cwd=ROOT)]
+    for check in failed:
+        print(f"Failed: {' '.join(check)}", file=sys.stderr)
+    return int(bool(failed))
+
+
+def benchmark(arguments: list[str]) -> int:
+    install("the-test-tools", "--editable", f"{ROOT}[dev]")
+    return subprocess.call([PYTHON, "-m", "benchmarks", *arguments], cwd=ROOT / "tools")
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("graybody needs Python 3.11 or later.")
+    command = {"demo": demo, "test": test, "benchmark": benchmark}.get("".join(sys.argv[1:2]))
+    if command is None:
+        print(__doc__, file=sys.stderr)
+        return 0 if sys.argv[1:2] in (["-h"], ["--help"]) else 2
+    try:
+        return command(sys.argv[2:])
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main())
