@@ -57,8 +57,8 @@ def _rank(column: Column, first_unnamed: bool) -> int:
     if column.time_s is not None:
         if column.time_problem:
             return 3 if column.name.casefold() != "date" else 0
-        if not (column.time_s % 86400 > 0).any() and _rising(column.time_s)[0] < 1:
-            return 0  # the dates of measurements
+        if not (column.time_s % 86400 > 0).any():  # dates alone; if they repeat, those of measurements
+            return 2 if _rising(column.time_s)[0] == 1 else 0
         return 3
     timed = column.unit in SECONDS
     called = is_time_name(column.name)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from graybody.tables import cells
-from graybody.tables.layout import choose_delimiter, digits_understood
+from graybody.tables.delimiters import choose_delimiter, digits_understood
 from graybody.tables.source import Source
 from graybody.tables.units import known_unit
 

@@ -22,20 +22,35 @@ _FRACTION_NAME = re.compile(r"frac|sub-?sec", re.IGNORECASE)
 
 def read_clocks(table: Table, readings: list[Readings], options: ReadOptions) -> None:
     """Give `time_s` to each column that is a date or a clock, or a part of one."""
+    for column, held in zip(table.columns, readings, strict=True):
+        if column.kind == "time" and is_time_name(column.name) and "date" not in column.name.casefold():
+            _read_dotted_clock(held)
     place = 0
     while place < len(readings):
         column = table.columns[place]
         reader = _Reader(table, f"{table.source}: column {column.name!r}", options)
         seconds, count = reader.stamps(place, readings) if column.kind == "time" else reader.numbers(place)
         if seconds is not None:
-            seconds = from_first(seconds)
+            seconds = _from_first(seconds)
             for member in range(place, place + count):
                 column = replace(table.columns[member], time_s=seconds, time_problem=reader.problem)
                 table.columns[member] = replace(column, values=seconds) if column.kind == "time" else column
         place += count
 
 
-def from_first(seconds: Array) -> Array:
+def _read_dotted_clock(readings: Readings) -> None:
+    """Some countries write 14.05.30, which passes for a date until its "year" is seen to tick."""
+    dates = _dates(readings)
+    if not _is_date_alone(readings) or (dates[dates != 0] // 10**12 != DateStyle.DOTTED).any():
+        return
+    hours, minutes, seconds = (dates // 10**power % 10_000 for power in (8, 4, 0))
+    ticks = np.count_nonzero(np.diff(seconds)) > np.count_nonzero(np.diff(hours)) or not seconds.any()
+    if ticks and hours.max() <= 24 and minutes.max() < 60 and seconds.max() < 60:
+        readings.values[:] = np.where(dates != 0, hours * _HOUR_S + minutes * 60 + seconds, np.nan)
+        readings.dates, readings.clocks = np.zeros_like(dates), np.full(len(dates), ClockStyle.FULL, np.uint8)
+
+
+def _from_first(seconds: Array) -> Array:
     # Rounding takes off what the sum of days, seconds and fractions has added in binary.
     return np.round(seconds - seconds[np.isfinite(seconds).argmax()], 9)
 
@@ -54,6 +69,9 @@ class _Reader:
             for one, other in ((dated, readings[place + 1]), (readings[place + 1], dated)):
                 if _is_date_alone(one) and not _dates(other).any():
                     dated, timed, count = one, other, 2
+        others = [other for other in readings if other.dates is not None and other is not timed]
+        if count == 1 and len(others) == 1 and _is_date_alone(others[0]) and not _dates(timed).any():
+            dated = others[0]  # the date stands apart from its time
         dates = _dates(dated)
         clock = self._clock(timed, self.table.columns[place].name, bool(dates.any()))
         if (fraction := self._fraction(place + count, clock)) is not None:
@@ -76,7 +94,7 @@ class _Reader:
         if not (is_time_name(column.name) or column.unit == "s" or "date" in column.name.casefold()):
             return None, 1
         if column.unit in (None, "s") and (fraction := self._fraction(place + 1, column.values)) is not None:
-            whole = from_first(column.values)
+            whole = _from_first(column.values)
             if (np.diff(whole) == 0).any() or _FRACTION_NAME.search(columns[1].name):
                 return whole + fraction, 2
         return (self._coded(column) if column.unit in (None, "day") else None), 1
@@ -109,7 +127,8 @@ class _Reader:
                 self.table.account.append(f"{column.name!r} is read as Unix time in {unit}.")
                 return (values - known[0]) * SECONDS[unit]
         steps = np.diff(known[:1000])
-        if low > 30_000 and high < 60_000 and _looks_like_days(column.name, steps):
+        dated = low > 30_000 and high < 60_000 and _looks_like_days(column.name, steps)
+        if dated or (low >= 0 and high < 100 and _are_seconds_as_days(steps)):
             message = (
                 f"{self.where} was read as a spreadsheet's day numbers, from values such as {known[0]:.10g}. "
                 "If it holds seconds, add (s) to its name."
@@ -223,6 +242,13 @@ def _looks_like_days(name: str, steps: Array) -> bool:
     if re.search("date|stamp", name, re.IGNORECASE) and np.median(steps) < 0.1:
         return True
     return bool(0 < np.median(steps) < 0.002 and np.abs(steps * 1000 - np.round(steps * 1000)).max() > 0.005)
+
+
+def _are_seconds_as_days(steps: Array) -> bool:
+    """Steps of whole seconds, up to a minute or so, that are no round numbers as they stand."""
+    seconds = steps * DAY_S
+    whole = np.abs(seconds - np.round(seconds)).max() < 0.01 and 0.9 < np.median(seconds) < 100
+    return bool(whole and np.abs(steps * 1e6 - np.round(steps * 1e6)).max() > 0.02)
 
 
 def _unwrapped(clock: Array, period: float, least: float = 0.5) -> Array:

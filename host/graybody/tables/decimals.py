@@ -62,7 +62,7 @@ def _file_mark(
     if certain:
         return "," if certain[","] > certain["."] else "."
     marks = {n.mark for numbers in parsed for n in numbers}
-    if "," not in marks:
+    if "," not in marks or not any(n.whole for numbers in parsed for n in numbers):
         return "."
     # Whoever leaves 1000 ungrouped, or separates cells by semicolons, writes decimal commas.
     ungrouped = any(n.mark is None and len(n.text.lstrip("-")) > 3 for numbers in parsed for n in numbers)
@@ -74,4 +74,4 @@ def _file_mark(
     )
     if "." not in marks and (delimiter == ";" or ungrouped or too_hot):
         return ","
-    raise either_way(source, next(c for cells in columns for c in cells if "," in c and number(c)))
+    raise either_way(source, next(c for cells in columns for c in cells if (n := number(c)) and n.whole))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from graybody.tables import cells
 from graybody.tables.cells import BLANK, MARKER, NUMBER, STAMP, TEXT
@@ -26,7 +26,11 @@ class Header:
     groups: list[str | None]
     first: int
     last: int
-    aliases: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether it names a time or gives a unit, as no other line of words does."""
+        return any(self.units) or any(map(is_time_name, self.names))
 
 
 def is_remark(name: str) -> bool:
@@ -51,8 +55,20 @@ def find_header(above: list[str], delimiter: str, kinds: str, widths: set[int]) 
         elif not _is_processing(rows[index]):
             break
         header.last = spans[index]
-    if named - 1 in rows and len(set(row)) < len(row):
-        _add_groups(header, rows[named - 1])
+    if not header.is_marked and header.last < len(above) - 1:
+        numbered = NUMBER in map(cells.classify, row)
+        if (
+            max(rows) > header.last
+            or numbered
+            or (len(row) > 1 and delimiter not in above[named].replace("\t", " \t"))
+        ):
+            return None  # a title, or one of several settings such as "Operator, AB"
+    over = rows.get(named - 1, [])
+    if not any(header.units[1:]) and any(over[1:]) and all(is_unit(cell) for cell in over[1:] if cell):
+        _add_units(header, [cell if is_unit(cell) else "" for cell in over])
+        header.first -= 1
+    elif len(set(row)) < len(row):
+        _add_groups(header, over)
     return header
 
 
@@ -148,7 +164,7 @@ def _score(row: list[str], kinds: str) -> float:
 
 
 def _is_units(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
+    filled = [cell for cell in row if cell.strip("-")]
     units = [cell for cell in filled if is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|TS|RN", cell)]
     certain = [cell for cell in units if len(cell) > 1]
     coded = "RN" in row or row[:1] == ["NO."]  # as Campbell and Graphtec loggers mark their line of units
@@ -161,8 +177,8 @@ def _is_processing(row: list[str]) -> bool:
 
 def _name_units(names: list[str]) -> list[str | None]:
     """Beside "Probe (B)", the names "Probe (A)" and "Probe (C)" carry labels, not units."""
-    lettered = {match[1] for name in names if (match := re.fullmatch(r"(.*[ _(\[])B[)\]]?", name))}
-    labels = (re.fullmatch(r"(.*[ _(\[])[A-Z][)\]]?", name) for name in names)
+    lettered = {match[1] for name in names if (match := re.fullmatch(r"(.+)B[)\]]?", name))}
+    labels = (re.fullmatch(r"(.+)[A-Z][)\]]?", name) for name in names)
     return [
         None if label and label[1] in lettered else split_unit(name)[1]
         for name, label in zip(names, labels, strict=True)
@@ -174,6 +190,8 @@ def _add_units(header: Header, row: list[str]) -> None:
         text = cell[1:-1].strip() if re.fullmatch(r"[(\[].*[)\]]", cell) else cell
         if known_unit(text) or (text and not _NO_UNIT.fullmatch(text)):
             header.units[place] = known_unit(text) or text
+        elif re.fullmatch(r"h+:m+|m+:s+", text):  # it says what 12:30 means
+            header.names[place] += f" ({text})"
 
 
 def _add_groups(header: Header, row: list[str]) -> None:

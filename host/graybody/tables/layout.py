@@ -1,7 +1,7 @@
 """Where a file's rows begin, how they are split, and what each column holds."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,10 +9,11 @@ from graybody.errors import InputError
 from graybody.tables import cells, limits
 from graybody.tables.cells import BLANK, MARKER, NUMBER, STAMP, TEXT
 from graybody.tables.decimals import NumberStyle, number_styles
+from graybody.tables.delimiters import choose_delimiter
 from graybody.tables.header import Header, find_header
-from graybody.tables.options import DELIMITERS, ReadOptions, setting
+from graybody.tables.options import ReadOptions, setting
 from graybody.tables.source import Source
-from graybody.tables.units import is_time_name, split_unit
+from graybody.tables.units import is_time_name
 
 # The line of names in LabVIEW, BenchLink, Keithley and Graphtec files. Their settings above it are
 # tables too, and may be longer than a short run.
@@ -97,44 +98,6 @@ def no_rows(source: Source) -> InputError:
     )
 
 
-def choose_delimiter(lines: list[str], decimal: str | None = None) -> str:
-    """The delimiter that leaves the most digits inside whole numbers and times."""
-    shapes = Counter(map(cells.shape, lines))
-    text = "".join(shapes).replace("\t", "\t ")
-    marks = [mark for mark in DELIMITERS.values() if mark in text or mark == ","]
-    best = max(marks, key=lambda mark: digits_understood(shapes, mark))
-    if best == " ":
-        return next((mark for mark in marks if mark != " " and _heads_rows(lines, mark)), best)
-    if best == "," and '"' not in text and (decimal == "," or _is_one_column(lines)):
-        return "\t"  # one column
-    return best
-
-
-def _heads_rows(lines: list[str], mark: str) -> bool:
-    """Whether a line of names has this mark as often as the rows have. Spaces then lie within the cells."""
-    count = lines[-1].count(mark)
-    alike = [line for line in lines if line.count(mark) == count]
-    if not count or len(alike) < 0.8 * len(lines):
-        return False
-    names, last = (cells.split(line, mark) for line in (alike[0], alike[-1]))
-    return all(cells.classify(name) == TEXT for name in names) and NUMBER in map(cells.classify, last[1:])
-
-
-def digits_understood(shapes: Counter[str], delimiter: str) -> int:
-    total = 0
-    for line, count in shapes.items():
-        row = cells.split(line, delimiter)[: limits.COLUMNS + 1]
-        if len(row) > 1 or delimiter == ",":  # a tab in the title must not turn "20,80" into one number
-            total += count * sum(cell.count("0") for cell in row if cells.classify(cell) in (NUMBER, STAMP))
-    return total
-
-
-def _is_one_column(lines: list[str]) -> bool:
-    """Rows such as 20,5 under a single name that marks its unit."""
-    named = len(lines) > 1 and "," not in lines[0] and split_unit(lines[0])[1] is not None
-    return named and all(cells.classify(line) == NUMBER for line in lines[1:])
-
-
 def _rows(source: Source, lines: list[str], delimiter: str) -> list[tuple[list[str], str]]:
     """Each line's cells, with a letter for what each holds."""
     rows = [cells.split(line, delimiter) for line in lines]
@@ -190,9 +153,7 @@ def _is_row(line: str, delimiter: str, kinds: str, widths: set[int]) -> bool:
     if found[0] == BLANK and kinds[0] == STAMP:
         return False
     words = [cell for cell, a, b in zip(row, found, kinds, strict=False) if a == TEXT and b != TEXT]
-    if any(map(is_time_name, words)):  # channels named by number
-        return False
-    return NUMBER not in kinds or NUMBER in found or MARKER in found
+    return not any(map(is_time_name, words))  # channels named by number
 
 
 def _first_row(
@@ -206,6 +167,13 @@ def _first_row(
         is_row = offset >= floor and _is_row(line, delimiter, kinds, widths)
         if is_row and headless is None and _is_numbering(source, offset, delimiter):
             is_row = False
+        if (
+            is_row
+            and NUMBER in kinds
+            and not {NUMBER, MARKER} & {*map(cells.classify, cells.split(line, delimiter))}
+        ):
+            header = find_header(above, delimiter, kinds, widths)  # a time alone may be part of a preamble
+            is_row = header is not None and header.last == len(above) - 1 and _is_complete(header, kinds)
         if is_row and not after_row:
             header = find_header(above, delimiter, kinds, widths)
             if header and (headless is None or _is_complete(header, kinds)):
@@ -236,4 +204,4 @@ def _is_complete(header: Header, kinds: str) -> bool:
     named = all(
         cells.classify(n) == TEXT for n, kind in zip(header.names, kinds, strict=False) if kind != BLANK
     )
-    return named and (any(header.units) or any(map(is_time_name, header.names)))
+    return named and header.is_marked

@@ -84,7 +84,7 @@ def _plain(text: str) -> str:
 
 def known_unit(text: str) -> str | None:
     """The spelling that pint parses, for a unit that a heat balance can use."""
-    word = re.sub(r"[\s_]", "", _plain(text).strip("()[]{}"))
+    word = re.sub(r"[\s_]", "", _plain(text).strip("()[]{}").rstrip("."))
     return _EXACT.get(word) or _CYRILLIC.get(word) or _FOLDED.get(word.casefold())
 
 
@@ -115,6 +115,13 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         tail = pattern.fullmatch(bare)
         if tail and (unit := _tail_unit(tail[1], bare[tail.end(1) : tail.start(2)], tail[2])):
             return tail[1].rstrip(" ,/_-"), unit
+    if joined := re.fullmatch(r"(.*[a-z\d])([A-Z][a-z]*)", bare):  # "timeMs", "TempC"
+        unit = _tail_unit(joined[1], "", joined[2])
+        if unit in SECONDS or unit in ("degC", "degF", "K"):
+            return bare, unit
+    counted = re.match(r"([a-z]{2,})[ _](elapsed|since|from|after)", bare.casefold())  # "Hours since start"
+    if counted and known_unit(counted[1]) in SECONDS:
+        return bare, known_unit(counted[1])
     if bare and len(bare) > 1 and (unit := known_unit(bare)):
         return bare, unit  # "seconds", "Volts"
     return bare or text, None
