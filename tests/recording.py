@@ -15,8 +15,9 @@ def example(method="enclosure"):
 
 
 def edited(old, new, method="enclosure"):
-    assert old in rig_text(method)
-    return parse_rig(rig_text(method).replace(old, new))
+    text = example(method).text
+    assert old in text
+    return parse_rig(text.replace(old, new))
 
 
 def virtual_node(rig=None, *, seed=0, **options):

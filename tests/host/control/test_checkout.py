@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from benchmarks.tap import Tap
 from graybody.cli import main
+from graybody_protocol.messages import POLL
 from recording import edited, example, virtual_node
 
 
@@ -29,10 +31,15 @@ def codes(found):
     return sorted(problem["code"] for problem in found["problems"])
 
 
+def asked_for_heat(tap):
+    return any(any(command[6]) for command in tap.commands if command[0] == POLL)
+
+
 def test_without_consent_there_is_no_heat(check):
-    with virtual_node() as node:
+    tap = Tap()
+    with virtual_node(open_port=lambda: tap) as node:
         status, output = check(node)
-    assert status == 0 and node.board.switched_ms == 0
+    assert status == 0 and not asked_for_heat(tap)
     assert "(simulated)" in output and "Chip adc, ADS1263: found" in output and "--pulse" in output
 
 
@@ -93,10 +100,11 @@ def test_with_every_sensor_off_the_sample_the_pulse_stays_small(check):
     [("zeros", "adc", "no_answer"), ("stage_stuck_on", None, "stray_current"), ("open", "junction", None)],
 )
 def test_a_bench_that_cannot_be_guarded_gets_no_pulse(check, fault, target, problem):
-    with virtual_node() as node:
+    tap = Tap()
+    with virtual_node(open_port=lambda: tap) as node:
         node.inject(fault, target)
         found = check(node, "--pulse", "--json")
-    assert "no_pulse" in codes(found) and node.board.switched_ms == 0
+    assert "no_pulse" in codes(found) and not asked_for_heat(tap)
     if problem:
         assert problem in codes(found)
     else:

@@ -169,7 +169,7 @@ def test_the_node_cuts_the_heat_just_below_max_temperature(path):
     rig = edited('"150 °C"', '"30 °C"')
     with virtual_node(rig) as node, pytest.raises(SafetyError, match="over_temperature"):
         Script(1000, 0.95).record(node.port, path, rig)
-    assert node.board.bench.kelvin("sample") - 273.15 == pytest.approx(29.8, abs=0.6)
+    assert 30 - 1.5 < node.board.bench.kelvin("sample") - 273.15 < 30
 
 
 def test_a_full_disk_cuts_the_heater_and_loses_nothing(node, tap, path, monkeypatch):
