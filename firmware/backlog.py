@@ -24,12 +24,11 @@ class Backlog:
         self._shape(channels)
         self.oldest = self.next = self.next + 1
 
-    def append(self, time_ms: int, heating: bool, codes: list, flags: list) -> list:
+    def append(self, time_ms: int, heating: bool, codes: list, flags: list) -> None:
         place = self.next % self.capacity * self._size
         struct.pack_into(self._form, self._ring, place, time_ms, int(heating), *(codes + flags))
         self.next += 1
         self.oldest = max(self.oldest, self.next - self.capacity)
-        return [READING, self.next - 1, time_ms, heating, codes, flags]
 
     def message(self, seq: int) -> list:
         fields = struct.unpack_from(self._form, self._ring, seq % self.capacity * self._size)

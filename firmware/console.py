@@ -8,7 +8,7 @@ from graybody_protocol.messages import well_formed
 from graybody_protocol.packing import pack, unpack
 
 _CHUNK = 256  # the USB FIFO. One write of this size stalls for a second at worst.
-_OUTBOX = 1024  # while more than this waits, nobody is reading
+_OUTBOX = 8  # while more frames than this wait, nobody is reading
 
 
 class Console:
@@ -20,7 +20,8 @@ class Console:
         self._deframer = Deframer()
         self._byte = bytearray(1)
         self._inbox = bytearray(_CHUNK)
-        self._outbox = b""
+        self._outbox: list = []  # separate frames: a worn heap may have no room for a burst in one piece
+        self._chunk = b""
         self.busy = False  # bytes moved since the last call of receive, so more may follow
 
     def receive(self) -> list:
@@ -35,20 +36,24 @@ class Console:
             for payload in self._deframer.feed(bytes(self._inbox[:count])):
                 try:
                     message = unpack(payload)
-                except ValueError:
+                except (ValueError, MemoryError):  # 4 kB of empty arrays would fill the heap
                     continue
                 if well_formed(message):
                     messages.append(message)
         return messages
 
-    def send(self, messages: list) -> None:
-        """Queue the messages, or drop them all. The host asks again for what it misses."""
-        if len(self._outbox) < _OUTBOX:
-            self._outbox += b"".join([frame(pack(message)) for message in messages])
+    @property
+    def clogged(self) -> bool:
+        return len(self._outbox) > _OUTBOX
+
+    def send(self, message: list) -> None:
+        self._outbox.append(frame(pack(message)))
 
     def flush(self) -> None:
-        if self._outbox and self._writable.poll(0):
-            written = self._out.write(self._outbox[:_CHUNK])
+        while self._outbox and len(self._chunk) < _CHUNK:
+            self._chunk += self._outbox.pop(0)
+        if self._chunk and self._writable.poll(0):
+            written = self._out.write(self._chunk[:_CHUNK])
             if written:
-                self._outbox = self._outbox[written:]
+                self._chunk = self._chunk[written:]
                 self.busy = True

@@ -19,9 +19,9 @@ class INA228(PowerMonitor):
     MAX_BUS = 435_200  # 85 V
     MAX_SHUNT = 0x7FFFF
 
-    def set_up(self) -> "Generator[int, None, None]":
-        yield from super().set_up()
+    def read(self, inputs: list, codes: list, flags: list) -> "Generator[int, None, None]":
         self.put(_DIAG_ALRT, 0x8000)  # latch, so that reading the ready bit clears it
+        yield from super().read(inputs, codes, flags)
 
     def results(self) -> "tuple[int, int]":
         return self.get(_VBUS, 3) >> 4, (self.get(_VSHUNT, 3) >> 4 ^ 0x80000) - 0x80000

@@ -71,7 +71,7 @@ class Node:
             self._conclude(scanner)
         if now >= self._status_due():
             # The hello lets a host know this node by listening alone.
-            self._report([] if self._answered else [self._hello()])
+            self._report(hello=not self._answered)
         console.flush()
         due = min(self._status_due(), scanner.due) if scanner else self._status_due()
         nap = min(_BUSY_NAP_MS if console.busy else _IDLE_NAP_MS, due - self._clock.now())
@@ -91,10 +91,10 @@ class Node:
             if self._doubt or not self._heating:
                 self._drive()
         if scanner.whole:
-            self._report([self._backlog.append(scanner.started, heating, scanner.codes, scanner.flags)])
-            gc.collect()  # a short pause at a known place, and a heap that does not fragment
+            self._backlog.append(scanner.started, heating, scanner.codes, scanner.flags)
+            self._report(first=self._backlog.next - 1)
         elif self._fault != fault:
-            self._report([])
+            self._report()
 
     def _drive(self) -> None:
         """The one place that decides whether the heater is on."""
@@ -121,7 +121,7 @@ class Node:
         kind = message[0]
         if kind == m.IDENTIFY:
             self._command, self._error = message[1], None
-            self._report([self._hello()])
+            self._report(hello=True)
         elif kind in (m.POLL, m.CONFIGURE, m.RESET):
             self._command, self._error = message[1], None
             if message[2] != self._boot:
@@ -133,7 +133,7 @@ class Node:
                 self._configure(message[3])
             else:
                 self._reset()
-            self._report([])
+            self._report()
 
     def _poll(self, heard_ms: int, stored: int, wanted: int, duties: list) -> None:
         now = self._clock.now()
@@ -153,8 +153,7 @@ class Node:
         backlog.release(stored)
         first = max(wanted, backlog.oldest)
         if self._error or (newest and first < backlog.next) or now - heard_ms >= _STALE_MS:
-            last = min(first + m.BURST, backlog.next)
-            self._report([backlog.message(seq) for seq in range(first, last)] if first < last else [])
+            self._report(first=first)
 
     def _configure(self, configuration: dict) -> None:
         if self._scanner and configuration == self._configuration:
@@ -198,13 +197,19 @@ class Node:
         }
         return [m.HELLO, m.VERSION, hexlify(machine.unique_id()).decode(), self._boot, details]
 
-    def _report(self, messages: list) -> None:
-        """Send these, and a status after them."""
+    def _report(self, hello: bool = False, first: "int | None" = None) -> None:
+        """Send a status, after a hello or the readings from `first` on."""
+        gc.collect()  # a short pause at a known place, and a heap that does not fragment
         self._status_ms, self._answered = self._clock.now(), False
-        backlog, (fault, channel) = self._backlog, self._fault or (None, None)
-        run = self._configuration.get("run", 0)
+        backlog, console = self._backlog, self._console
+        if console.clogged:
+            return  # the host asks again for what it misses
+        if hello:
+            console.send(self._hello())
+        if first is not None and first < backlog.next:
+            for seq in range(first, min(first + m.BURST, backlog.next)):
+                console.send(backlog.message(seq))
+        fault, channel = self._fault or (None, None)
+        run, heating = self._configuration.get("run", 0), bool(self._heater and self._heater.on)
         status = [m.STATUS, self._boot, self._status_ms, self._command, self._error, run]
-        heating = bool(self._heater and self._heater.on)
-        status += [backlog.oldest, backlog.next, heating, fault, channel]
-        messages.append(status)
-        self._console.send(messages)
+        console.send(status + [backlog.oldest, backlog.next, heating, fault, channel])

@@ -29,7 +29,7 @@ class Board:
         self.bench, self.cable, self._seed = bench, cable, seed
         self.now_ms = 0
         self.skip_ms = 0  # the clock waits for nobody until then
-        self.switched_ms = 0  # when the enable pin last changed
+        self.on_ms = self.off_ms = 0  # when the enable pin last rose, and last fell
         self.interrupt: str | None = None  # for the firmware, at its next wait
         self.jobs: deque[tuple[int, Callable[[], None]]] = deque()  # from other threads: when, and what
         self._agenda: list[tuple[int, Callable[[], None]]] = []
@@ -140,7 +140,7 @@ class Board:
         changed = self._levels.get(pin, 0) != level
         self._levels[pin] = level
         if changed and pin == self._enable:
-            self.switched_ms = self.now_ms
+            self.on_ms, self.off_ms = (self.now_ms, self.off_ms) if level else (self.on_ms, self.now_ms)
             self._drive_stage()
 
     def set_duty(self, pin: int, duty: int) -> None:

@@ -11,12 +11,7 @@ from graybody_emulator.ports import Port
 from graybody_protocol import messages as m
 from graybody_protocol.framing import DELIMITER, Deframer
 
-FAULTS = {
-    "usb_stall": "each USB write blocks for a second and sends nothing",
-    "usb_short": "each USB write sends only a part",
-    "noisy_link": "1 % of frames, both ways, are corrupted, dropped or repeated",
-    "replug": "the port vanishes and returns under another name",
-}
+FAULTS = ("usb_stall", "usb_short", "noisy_link", "replug")
 _DAMAGED = 0.01
 _LEAD_MS = 2500  # the firmware speaks again within this, unless it has stopped
 _HOLD_S = 1.0  # a host that answers within this sees the same run every time

@@ -7,13 +7,7 @@ import random
 
 from graybody_emulator.wires import Wire
 
-FAULTS = {
-    "zeros": "a chip answers all zeros",
-    "ones": "a chip answers all ones",
-    "frozen": "a chip repeats its last result",
-    "glitch": "one bit of a chip's next result flips",
-    "brownout": "a chip loses its settings",
-}
+FAULTS = ("zeros", "ones", "frozen", "glitch", "brownout")
 
 
 def clip(code: float, bits: int) -> int:

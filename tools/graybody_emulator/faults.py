@@ -1,4 +1,4 @@
-"""Every fault that can be injected, and what it strikes."""
+"""Every fault that can be injected, and what it strikes. docs/hardware.md describes them."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -8,23 +8,21 @@ from graybody.rig.section import nearest
 from graybody_emulator import bench, cable, chip
 from graybody_emulator.board import Board
 
-_WIRE = {
-    "open": "a sensor's wire breaks",
-    "flicker": "a sensor's wire breaks, and touches now and then",
-}
-_PROCESSOR = {
-    "crash": "the firmware raises an exception",
-    "hang": "the firmware's loop hangs",
-    "ctrl_c": "the firmware gets Ctrl-C",
-    "soft_reset": "MicroPython restarts, and leaves the pins as they are",
-    "reboot": "the node loses power for a moment",
-}
-FAULTS = (*_WIRE, *chip.FAULTS, *_PROCESSOR, *cable.FAULTS, *bench.FAULTS)
+_WIRE = ("open", "flicker")
+_PROCESSOR = ("crash", "hang", "ctrl_c", "soft_reset", "reboot")
+FAULTS = (*_WIRE, *chip.FAULTS, *_PROCESSOR, *cable.FAULTS, *bench.FAULTS, "overheat")
 
 
 def _known(kind: str, name: str, names: Collection[str]) -> None:
     if name not in names:
         raise InputError(f'there is no {kind} "{name}". {nearest(name, names)}')
+
+
+def _overheat(hot: bench.Bench) -> None:
+    limit = hot.rig.heater.max_temperature
+    for (role, _), node in hot.places.items():
+        if role == hot.rig.heated_role:
+            hot.network.kelvin[node] = (limit.value if limit else hot.network.kelvin[node]) + 50
 
 
 def _strike(board: Board, fault: str, targets: list[str]) -> None:
@@ -44,6 +42,8 @@ def _strike(board: Board, fault: str, targets: list[str]) -> None:
         board.cable.replug()
     elif fault in cable.FAULTS:
         board.cable.fault = fault
+    elif fault == "overheat":
+        _overheat(board.bench)
     else:
         board.bench.inject(fault, *targets)
         board.catch_up()

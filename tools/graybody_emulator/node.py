@@ -12,6 +12,7 @@ from graybody_emulator.board import Board, Reboot
 from graybody_emulator.cable import Cable
 
 _BOOT_MS = 300
+_ARRIVAL_S = 0.02  # a pty hands bytes on a moment after they are written
 
 
 class _Stop(BaseException):
@@ -73,11 +74,11 @@ class VirtualNode:
         self._call(lambda: faults.mend(self.board))
 
     def skip(self, seconds: float) -> None:
-        """Let this much time pass at once, as if the host were away."""
+        """Let this much time pass at once. The node gets what the host has sent so far, and no more."""
         board = self.board
 
         def begin() -> None:
-            board.cable.listen(board.now_ms, 0)
+            board.cable.listen(board.now_ms, _ARRIVAL_S)
             board.skip_ms = board.now_ms + round(seconds * 1000)
 
         self._call(begin)

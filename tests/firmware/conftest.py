@@ -1,0 +1,18 @@
+import pytest
+
+from benchmarks.scripted_host import bench_rig, connected
+from graybody_emulator import cable, micropython
+
+
+@pytest.fixture(autouse=True)
+def real_micropython(monkeypatch):
+    if not micropython.interpreter():
+        pytest.skip("MicroPython has no build for this platform")
+    # On a loaded machine, the node's clock still waits for the test.
+    monkeypatch.setattr(cable, "_HOLD_S", 5.0)
+
+
+@pytest.fixture
+def host():
+    with connected(bench_rig()) as host:
+        yield host
