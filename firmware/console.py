@@ -31,15 +31,21 @@ class Console:
             self._inbox[count] = self._byte[0]
             count += 1
         self.busy = count == _CHUNK or (count > 0 and self._inbox[count - 1] != 0x7E)
-        messages: list = []
-        if count:
-            for payload in self._deframer.feed(bytes(self._inbox[:count])):
-                try:
-                    message = unpack(payload)
-                except (ValueError, MemoryError):  # 4 kB of empty arrays would fill the heap
-                    continue
-                if well_formed(message):
-                    messages.append(message)
+        try:
+            return self._decode(bytes(self._inbox[:count])) if count else []
+        except MemoryError:  # a flood of junk must not cost the backlog. The host repeats itself.
+            self._deframer.pending = b""
+            return []
+
+    def _decode(self, data: bytes) -> list:
+        messages = []
+        for payload in self._deframer.feed(data):
+            try:
+                message = unpack(payload)
+            except ValueError:
+                continue
+            if well_formed(message):
+                messages.append(message)
         return messages
 
     @property

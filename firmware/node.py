@@ -212,4 +212,5 @@ class Node:
         fault, channel = self._fault or (None, None)
         run, heating = self._configuration.get("run", 0), bool(self._heater and self._heater.on)
         status = [m.STATUS, self._boot, self._status_ms, self._command, self._error, run]
-        console.send(status + [backlog.oldest, backlog.next, heating, fault, channel])
+        status += [backlog.oldest, backlog.next, heating, fault, channel]
+        console.send(status)

@@ -188,8 +188,8 @@ def _converter_input(name: str, chip: Chip, channel: Channel, pair: str, options
         mode, gain, span = "floating", _MILLIVOLT_GAIN, kind.reference_V
     else:
         mode, gain, span = "grounded", 1, kind.reference_V
-    if mode == "grounded" and "AINCOM" in pins:
-        raise ValueError("AINCOM is held at 2.5 V, so a grounded signal needs two pins of its own")
+    if mode != "floating" and "AINCOM" in pins:
+        raise ValueError("AINCOM is held at 2.5 V, so an RTD or a grounded signal needs two pins of its own")
     single_ended = mode == "grounded" and pins[1] == "AVSS"
     if chip.type == "ADS1220" and not (single_ended or {plus, minus} in ({0, 1}, {2, 3})):
         raise ValueError("an ADS1220 reads AIN0-AIN1 and AIN2-AIN3, and a grounded signal also against AVSS")
@@ -283,6 +283,23 @@ def _check_pins(rig: "Rig", node: Node) -> None:
         )
 
 
+def _check_rtd_pins(node: Node, wired: dict[str, Input]) -> None:
+    """An RTD's chain holds its pins, and the reference resistor's, at voltages of their own."""
+    for rtd, chain in wired.items():
+        if chain.mode != "ratio":
+            continue
+        chip = node.chip[chain.chip]
+        kind = CONVERTERS[chip.type]
+        held = {kind.pins[chain.plus], kind.pins[chain.minus], *kind.references[chip.reference].split("-")}
+        for name, source in wired.items():
+            if source.chip == chain.chip and source.mode != "ratio":
+                for pin in held & {kind.pins[source.plus], kind.pins[source.minus]}:
+                    raise InputError(
+                        f"channel.{name} uses {chain.chip}:{pin}, which belongs to channel.{rtd} "
+                        "or its reference resistor. Move one."
+                    )
+
+
 def check_wiring(rig: "Rig") -> None:
     node, wired = node_of(rig), inputs(rig)
     if not 1 <= len(wired) <= MAX_CHANNELS:
@@ -301,6 +318,7 @@ def check_wiring(rig: "Rig") -> None:
         )
         uses.append((f"{source.chip}:{place}", f"channel.{name}"))
     _refuse_sharing(uses)
+    _check_rtd_pins(node, wired)
     for name, chip in node.chip.items():
         count = sum(source.chip == name for source in wired.values())
         # A second is also the longest that the heater guard can wait for a chip.

@@ -30,7 +30,7 @@ def test_one_code_is_the_data_sheets_step(boards, name, step):
         ("precise", "adc:AIN4-AINCOM", "adc:AINCOM-AIN5", "both use adc:AIN5-AINCOM"),
         ("precise", "adc:AIN4-AINCOM", "adc:AIN4-AINCOM gain=3", "gain must be one of"),
         ("precise", "adc:AIN4-AINCOM", "adc:AIN4-AINCOM gian=2", 'Did you mean "gain"'),
-        ("precise", "adc:AIN4-AINCOM", "adc:AIN0-AINCOM", "reference resistor is sensed on AIN0-AIN1"),
+        ("precise", "adc:AIN4-AINCOM", "adc:AIN0-AINCOM", "AIN0, which belongs to channel.junction"),
         ("precise", "adc:AIN2-AIN3", "adc:AIN1-AIN3", "reference resistor is sensed on AIN0-AIN1"),
         ("precise", "meter:bus", "meter:shunt", '"bus" is for role "voltage"'),
         ("precise", "divider=5", "divider=2", "Divide it down"),
