@@ -21,7 +21,6 @@ from graybody.sensors.calibration import Calibration, Correction, chosen_channel
 from graybody.sensors.calibration_references import reference
 from graybody.sensors.calibration_stretch import Stretch, logged, typed
 from graybody.tables.read import read_table
-from graybody.tables.table import Table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -94,13 +93,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _calibration(arguments: argparse.Namespace, rig: Rig) -> Calibration:
     names = chosen_channels(rig, arguments.channel)
-    notices = []
-
-    @cache
-    def table(path: str) -> Table:
-        found = read_table(path, rig.file.options)
-        notices.extend(found.notices)
-        return found
+    table = cache(lambda path: read_table(path, rig.file.options))
 
     def stretch(words: list[str], form: str) -> Stretch:
         if len(words) not in (1, 3):
@@ -110,22 +103,17 @@ def _calibration(arguments: argparse.Namespace, rig: Rig) -> Calibration:
         return logged(table(words[0]), rig, names, _span(*words[1:]) if words[1:] else None)
 
     if arguments.zero:
-        calibration = zeroed(rig, names, stretch(arguments.zero, "--zero"))
-    else:
-        if arguments.reading and len(names) > 1:
-            raise InputError(
-                f"--reading is of one sensor. Name it with --channel: one of {', '.join(names)}."
-            )
-        pressure = quantity_argument("--pressure", arguments.pressure, "Pa") if arguments.pressure else None
-        written = [words[0] for words in (*arguments.point, *arguments.reading)]
-        stretches = [stretch(words[1:], "--point REF") for words in arguments.point]
-        for _, value in arguments.reading:
-            reading = quantity_argument("--reading", value, rig.channel[names[0]].raw_unit.text)
-            stretches.append(typed(reading, rig, names[0]))
-        references = [reference(text, number, pressure) for number, text in enumerate(written, 1)]
-        calibration = from_points(rig, names, list(zip(references, stretches, strict=True)))
-    calibration.notices.extend(notices)
-    return calibration
+        return zeroed(rig, names, stretch(arguments.zero, "--zero"))
+    if arguments.reading and len(names) > 1:
+        raise InputError(f"--reading is of one sensor. Name it with --channel: one of {', '.join(names)}.")
+    pressure = quantity_argument("--pressure", arguments.pressure, "Pa") if arguments.pressure else None
+    written = [words[0] for words in (*arguments.point, *arguments.reading)]
+    stretches = [stretch(words[1:], "--point REF") for words in arguments.point]
+    for _, value in arguments.reading:
+        reading = quantity_argument("--reading", value, rig.channel[names[0]].raw_unit.text)
+        stretches.append(typed(reading, rig, names[0]))
+    references = [reference(text, number, pressure) for number, text in enumerate(written, 1)]
+    return from_points(rig, names, list(zip(references, stretches, strict=True)))
 
 
 def _span(start: str, end: str) -> tuple[float, float]:

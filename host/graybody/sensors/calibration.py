@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ class Calibration:
     corrections: dict[str, Correction]
     account: list[str]  # what it rests on
     finds_gain: bool
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[Notice]
 
 
 def chosen_channels(rig: Rig, wanted: list[str]) -> list[str]:
@@ -171,7 +171,8 @@ def from_points(rig: Rig, names: list[str], points: list[tuple[Reference, Stretc
     account = [f"{reference}: {stretch.title}" for reference, stretch in points]
     others = [channel for name, channel in rig.channel.items() if name not in names]
     points = [(replace(known, name=_fresh_name(known.name, others)), stretch) for known, stretch in points]
-    corrections, notices = {}, _stale_thermocouples(rig, names)
+    corrections, notices = {}, list(dict.fromkeys(n for _, stretch in points for n in stretch.notices))
+    notices += _stale_thermocouples(rig, names)
     for name in names:
         correction, chance = _line(rig, name, points)
         corrections[name] = correction if len(names) > 1 else correction.whole
@@ -258,4 +259,4 @@ def zeroed(rig: Rig, names: list[str], stretch: Stretch) -> Calibration:
             },
         )
     account = [f"zeroed at {Reference('', mean_K.mean(), 0.0)}: {stretch.title}"]
-    return Calibration(corrections, account, False, _stale_thermocouples(rig, names))
+    return Calibration(corrections, account, False, [*stretch.notices, *_stale_thermocouples(rig, names)])

@@ -9,12 +9,14 @@ import numpy as np
 
 from graybody.arrays import Array, Mask
 from graybody.errors import InputError, NoResultError
+from graybody.notice import Notice
 from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Rig
 from graybody.sensors.columns import raw_columns, time_axis
 from graybody.sensors.convert import Conversion
 from graybody.sensors.record import Record
 from graybody.tables.table import Table
+from graybody.uncertainty.estimate import NORMAL_95, coverage_factor
 from graybody.windows.statistics import (
     bin_edges,
     bin_means,
@@ -24,6 +26,7 @@ from graybody.windows.statistics import (
     white_noise,
 )
 
+_FEW_READINGS = 10
 _OFF_W = 0.005  # what the meters may show of a heater that is off
 
 
@@ -35,6 +38,7 @@ class Stretch:
     raw: dict[str, Array]
     rounding: dict[str, float]  # what the mean is unsure by beyond its scatter, in the raw unit
     power_W: float = 0.0  # 0 where the heater was off, or was not recorded
+    notices: tuple[Notice, ...] = ()
 
 
 def _only(rig: Rig, names: Iterable[str]) -> Rig:
@@ -49,7 +53,8 @@ def _last_digit(number: float) -> float:
 def _rounding(values: Array, column: Array) -> float:
     """A coarse sensor that rests on one value shows its step only elsewhere in its column."""
     steps = np.diff(np.unique(column[np.isfinite(column)]))
-    step = float(steps.min()) if len(steps) >= 10 or np.ptp(values) else _last_digit(values[0])
+    shown = np.ptp(values) or (len(steps) and np.sum(steps < 1.05 * steps.min()) >= 5)
+    step = float(steps.min()) if shown else _last_digit(values[0])
     return quantisation_u(step, float(np.std(values)))
 
 
@@ -96,9 +101,12 @@ def logged(table: Table, rig: Rig, names: list[str], span_s: tuple[float, float]
                 "Check its wiring and its unit, or name the others with --channel."
             )
     rounding = {name: _rounding(raw[name][rows], raw[name]) for name in names}
-    return Stretch(
-        title, {n: column[rows] for n, column in raw.items()}, rounding, _power_W(table, rig, rows)
-    )
+    notices = list(table.notices)
+    if rows.sum() < _FEW_READINGS:
+        message = f"With {rows.sum()} readings in {title}, the noise is poorly known. Record for longer."
+        notices.append(Notice("few_readings", message))
+    kept = {name: column[rows] for name, column in raw.items()}
+    return Stretch(title, kept, rounding, _power_W(table, rig, rows), tuple(notices))
 
 
 def typed(reading: Quantity, rig: Rig, name: str) -> Stretch:
@@ -127,6 +135,8 @@ def u_of_mean(series: Array) -> float:
     if len(means) < 2:
         return 0.0
     place = np.linspace(0, 1, len(means))
-    variance = scatter_about_trend(place, means).sigma ** 2 / len(means)
+    scatter = scatter_about_trend(place, means)
+    # The rig file holds no degrees of freedom, so Student's factor goes into the figure itself.
+    variance = (scatter.sigma * coverage_factor(scatter.dof) / NORMAL_95) ** 2 / len(means)
     drift = float(means @ slope_weights(place))
     return math.sqrt(variance + max(drift**2 / 12 - 4 * variance, 0.0))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -11,7 +12,11 @@ from thermocouple_its90 import TypeK
 
 import graybody
 from graybody.cli import main
+from graybody.examples import rig_text
+from graybody.link.session import record
 from graybody.rig.load import load_rig
+from graybody_emulator.benches import make_bench
+from graybody_emulator.node import VirtualNode
 
 RIG = """\
 # Bench 2, in the café
@@ -108,6 +113,41 @@ def test_zeroing_mends_a_small_rise_and_keeps_the_common_error():
     # Both sensors are now wrong together, by their mean's 0.71 K: their spread is wider than was declared.
     assert after.u == pytest.approx(EMISSIVITY * 0.72 * 3 / 307, rel=0.15)
     assert load_rig("rig.toml").channel["hot"].spool == "wire"
+
+
+class Resting:
+    """Records a bench for two minutes with its heater off."""
+
+    duties, done = (0.0,), False
+
+    def resume(self, table):
+        pass
+
+    def on_reading(self, reading):
+        self.done = reading.time_s > 120
+        return []
+
+
+def test_zeroing_from_one_run_file_mends_another(capsys):
+    """On the virtual bench, with thermocouple offsets of half a kelvin."""
+    text = rig_text("enclosure").replace("0 ± 0.5 µV", "0 ± 20 µV")
+    Path("rig.toml").write_text(re.sub(r"rises = .*", 'rises = ["10 K"]', text), "utf-8")
+    rig = load_rig("rig.toml")
+    with VirtualNode(rig, make_bench(rig, EMISSIVITY, 1), seed=1) as node:
+        record(rig, node.port, Path("rest.db"), Resting(), heat=False, notify=print)
+    with VirtualNode(rig, make_bench(rig, EMISSIVITY, 1), seed=2) as node:
+        assert main(["run", "--rig", "rig.toml", "--port", node.port, "-o", "run.db"]) == 0
+    assert calibrate("--zero", "rest.db") == 0
+    capsys.readouterr()
+    assert main(["analyze", "run.db", "--rig", "rig.toml", "--json"]) == 0
+    before, after = graybody.analyze("run.db").emissivity, json.loads(capsys.readouterr().out)["emissivity"]
+    assert after["U95"] < before.U95 / 4
+    assert abs(after["value"] - EMISSIVITY) < after["U95"] < abs(before.value - EMISSIVITY)
+
+
+def test_a_few_readings_warn(capsys):
+    assert calibrate("--zero", "ice.csv", "0", "2") == 0
+    assert "With 3 readings" in capsys.readouterr().err
 
 
 def test_readings_by_eye_give_the_published_line():
