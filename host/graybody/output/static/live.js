@@ -70,7 +70,8 @@ function panels() {
 function reading(panel, trace, row) {
   const value = trace.values[row];
   if (value === null) return "none";
-  if (!trace.U95) return panel.unit === "°C" ? value.toFixed(2) : value.toPrecision(4);
+  const places = { Temperature: 2, "Heat flux": 2, Power: 4 }[panel.quantity];
+  if (!trace.U95) return places ? Number(value.toFixed(places)).toFixed(places) : value.toPrecision(4); // never −0.00
   const U95 = trace.U95[row];
   if (!U95) return value.toFixed(3);
   const decimals = Math.min(Math.max(1 - Number(U95.toExponential(1).split("e")[1]), 0), 9);
@@ -86,7 +87,7 @@ function readOut() {
   const at_s = time_s[nearest(time_s, cursor_s ?? span_s[1])];
   byId("cursor").textContent = `${at_s === view.status.time_s ? "Last reading" : "Values"} at ${clock(at_s)}`;
   panels().forEach((panel, place) => {
-    const row = nearest(panel.time_s, at_s);
+    const row = panel.time_s.findLastIndex((seconds) => seconds <= at_s); // an estimate stands until the next
     const section = byId("panels").children[place];
     const [area, whole] = [frame(section.lastChild), section.getBoundingClientRect()];
     const share = (at_s - span_s[0]) / (span_s[1] - span_s[0]);
@@ -94,7 +95,7 @@ function readOut() {
     hair.hidden = cursor_s === null || share < 0 || share > 1;
     hair.style.cssText = `left: ${area.left - whole.left + share * area.width}px; top: ${area.top - whole.top}px; height: ${area.height}px`;
     section.querySelectorAll(".legend b").forEach((cell, index) => {
-      cell.textContent = at_s < panel.time_s[0] ? "none" : reading(panel, panel.traces[index], row);
+      cell.textContent = row < 0 ? "none" : reading(panel, panel.traces[index], row);
     });
   });
 }
@@ -146,8 +147,10 @@ function marks() {
 function plot(box, panel) {
   const { span_s } = view.curves;
   const x = panel.time_s;
-  const lone = x.length === 1 ? { mode: "markers", marker: { color: ORANGE } } : {};
-  const data = panel.traces.map((trace) => line(x, trace.values, trace.colour, lone));
+  const data = panel.traces.map(({ values, colour }) => {
+    const few = values.filter((value) => value !== null).length <= 40;
+    return line(x, values, colour, few ? { mode: "lines+markers", marker: { size: 4 } } : {});
+  });
   const axis = { gridcolor: "#eceff2", zeroline: false, exponentformat: "none" };
   const yaxis = { ...axis, fixedrange: true, nticks: 7, automargin: true, ticklabelstandoff: 4 };
   const plateau = view.status.plateau_K;
@@ -167,7 +170,7 @@ function plot(box, panel) {
     font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: MUTED },
     xaxis: { ...axis, ...ticks(span_s, Math.min(box.clientWidth / (span_s[0] ? 110 : 65), 9)), range: [...span_s], linecolor: MUTED },
     yaxis,
-    shapes: marks(),
+    shapes: panel.quantity === "Emissivity" ? [] : marks(),
     showlegend: false,
     hovermode: false,
     dragmode: TOUCH ? false : "zoom",
