@@ -23,20 +23,21 @@ KILLS = 200
 NOISY_READINGS = 5000
 _EARLY_SHARE = 0.2  # of kills, which fall while the logger opens the file and looks for the node
 _DEADLINE_S = 600
+Job = Callable[[Path, str], None]
 
 
-def _quietly(words: list[str]) -> None:
+def log_command(folder: Path, port: str) -> None:
+    words = ["log", "--rig", str(folder / "rig.toml"), "--port", port, "-o", str(folder / "run.db")]
     with open(os.devnull, "w") as sink:
         sys.stdout = sys.stderr = sink
         sys.exit(cli.main(words))
 
 
-def start_logger(folder: Path, port: str) -> BaseProcess:
-    """`graybody log`, forked from a process that has done the imports."""
+def start_logger(folder: Path, port: str, job: Job = log_command) -> BaseProcess:
+    """Forked from a process that has done the imports."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["graybody.cli.log", "benchmarks.durability"])
-    words = ["log", "--rig", str(folder / "rig.toml"), "--port", port, "-o", str(folder / "run.db")]
-    logger = context.Process(target=_quietly, args=(words,), daemon=True)
+    logger = context.Process(target=job, args=(folder, port), daemon=True)
     logger.start()
     return logger
 
@@ -53,19 +54,19 @@ def wait_for(condition: Callable[[], object], logger: BaseProcess) -> None:
 def stop_logger(logger: BaseProcess) -> None:
     logger.terminate()
     logger.join()
-    if logger.exitcode not in (0, 3):  # with or without a result
+    if logger.exitcode:
         raise RuntimeError(f"the logger ended with status {logger.exitcode}")
 
 
 @contextmanager
-def _bench(folder: Path) -> Iterator[tuple[VirtualNode, Tap]]:
+def tapped_bench(folder: Path) -> Iterator[tuple[VirtualNode, Tap]]:
     rig, tap = parse_rig(rig_text("enclosure")), Tap()
     (folder / "rig.toml").write_text(rig.text, encoding="utf-8")
     with VirtualNode(rig, make_bench(rig, 0.9, 0), open_port=lambda: tap) as node:
         yield node, tap
 
 
-def _log_more(folder: Path, tap: Tap, readings: int) -> None:
+def log_more(folder: Path, tap: Tap, readings: int) -> None:
     goal = max(tap.sent, default=0) + readings
     logger = start_logger(folder, tap.name)
     wait_for(lambda: any(word[0] == m.POLL and word[5] > goal for word in tap.commands[-1:]), logger)
@@ -74,26 +75,26 @@ def _log_more(folder: Path, tap: Tap, readings: int) -> None:
 
 def killed(folder: Path, kills: int, seed: int) -> dict[str, int]:
     chance = random.Random(seed)
-    with _bench(folder) as (_, tap):
+    with tapped_bench(folder) as (_, tap):
         for _ in range(kills):
             before = len(tap.commands)
             logger = start_logger(folder, tap.name)
             if chance.random() >= _EARLY_SHARE:
                 wait_for(lambda: len(tap.commands) > before, logger)  # noqa: B023 - called at once
             # As many kills in the first milliseconds, where the file is opened or made, as later.
-            time.sleep(10 ** chance.uniform(-3, -0.3))
+            time.sleep(10 ** chance.uniform(-2.5, 0))
             if not logger.is_alive():
                 raise RuntimeError(f"the logger ended by itself, with status {logger.exitcode}")
             logger.kill()
             logger.join()
-        _log_more(folder, tap, 20)
+        log_more(folder, tap, 20)
     return tap.audit(folder / "run.db")
 
 
 def noisy(folder: Path, readings: int) -> tuple[dict[str, int], Tap]:
-    with _bench(folder) as (node, tap):
+    with tapped_bench(folder) as (node, tap):
         node.inject("noisy_link")
-        _log_more(folder, tap, readings)
+        log_more(folder, tap, readings)
     return tap.audit(folder / "run.db"), tap
 
 
