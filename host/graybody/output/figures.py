@@ -210,7 +210,7 @@ def _heat(balances: list[Heat], width: float) -> Figure:
         shares = np.array([heat.shares.get(name, 0.0) for heat in shown])
         bars = axes.barh(range(len(shown)), shares, 0.72, left, color=colour)
         for row in np.flatnonzero(shares * width > 0.42).tolist():
-            text = f"{100 * shares[row]:.0f} %"
+            text = f"{100 * shares[row]:.{1 if shares[row] > 0.99 else 0}f} %"
             axes.text(
                 left[row] + shares[row] / 2, row, text, color="white", ha="center", va="center_baseline"
             )

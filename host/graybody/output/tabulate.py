@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from graybody.result import BudgetLine, Emissivity, Point, Result
 
+_SLIGHT = 1e-4  # of the variance
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -76,10 +78,11 @@ def heat_balances(result: Result) -> list[Heat]:
 
 
 def ranked(budget: list[BudgetLine], most: int) -> list[tuple[str, float, float]]:
-    """Input, contribution and share of the variance. Beyond `most` lines, the smallest are pooled."""
+    """Input, contribution and share of the variance. The smallest are pooled, to leave `most` lines or fewer."""
     lines = [(line.input, line.contribution) for line in budget]
-    if len(lines) > most:
-        rest = [contribution for _, contribution in lines[most - 1 :]]
-        lines[most - 1 :] = [(f"{len(rest)} smaller inputs", math.hypot(*rest))]
     variance = sum(contribution**2 for _, contribution in lines)
+    kept = min(most - 1, sum(contribution**2 >= _SLIGHT * variance for _, contribution in lines))
+    if len(lines) > kept + 1:
+        rest = [contribution for _, contribution in lines[kept:]]
+        lines[kept:] = [(f"{len(rest)} smaller inputs", math.hypot(*rest))]
     return [(name, contribution, contribution**2 / variance) for name, contribution in lines if variance]
