@@ -18,6 +18,7 @@ class Tap:
         self.sent: dict[int, tuple[int, list[int]]] = {}  # each reading's time and codes, by its number
         self.commands: list[list[Any]] = []
         self.frames = self.broken = 0  # from the node
+        self._run = 0
         self._from_node, self._from_host = Deframer(), Deframer()
 
     def read(self, timeout_s: float) -> bytes:
@@ -33,6 +34,9 @@ class Tap:
         for message in map(msgpack.unpackb, payloads):
             if message[0] == m.READING:
                 self.sent[message[1]] = message[2], message[4]
+            elif message[0] == m.STATUS and message[5] != self._run:
+                # A logger that dies before its file exists has begun no run, so the next starts anew.
+                self._run, self.sent = message[5], {}
         self._port.write(data, timeout_s)
 
     def close(self) -> None:
