@@ -17,6 +17,7 @@ from graybody_protocol.messages import FULL_DUTY
 # keeps them until then; it holds 372 or more.
 _COMMIT_S = 0.1
 _COMMIT_READINGS = 128
+_HELD_UP_COMMIT_S = 60.0  # each commit then adds a page to the log
 _LAG_READINGS = 2  # a frame that is being mended does not interrupt the heat
 
 
@@ -95,11 +96,15 @@ class Recorder:
     def commit_if_due(self) -> None:
         """An event is stored before the node acts on it, so that a resumed plan knows every step taken."""
         run = self._run
-        if run.waiting_events or (
-            run.waiting_readings
-            and (run.waiting_readings >= _COMMIT_READINGS or time.monotonic() - self._committed >= _COMMIT_S)
-        ):
+        overdue = time.monotonic() - self._committed >= (_HELD_UP_COMMIT_S if run.held_up else _COMMIT_S)
+        if run.waiting_events or run.waiting_readings >= (1 if overdue else _COMMIT_READINGS):
+            held_up = run.held_up
             self.commit()
+            if run.held_up and not held_up:
+                self._notify(
+                    f"A program is keeping a transaction open on {run.path}, so its log grows. "
+                    "Until it lets go, readings are stored once a minute."
+                )
 
     def commit(self) -> None:
         self._run.commit()

@@ -10,7 +10,15 @@ from pathlib import Path
 
 from graybody import __version__
 from graybody.errors import InputError, LinkError
-from graybody.runfile.layout import BUSY_S, Header, create_tables, not_a_run_file, read_header, reading
+from graybody.runfile.layout import (
+    BUSY_S,
+    Header,
+    create_tables,
+    log_bytes,
+    not_a_run_file,
+    read_header,
+    reading,
+)
 from graybody.runfile.lock import locked
 from graybody.tables.table import Event
 
@@ -47,6 +55,7 @@ class RunWriter:
         self.path = path
         self.header: Header | None = None
         self.end: End | None = None  # as the file was found
+        self.held_up = False  # by a reader that keeps a transaction open, so that the log cannot be recycled
         self._database: sqlite3.Connection | None = None
         self._readings: list[Sequence[int]] = []
         self._boots: list[Boot] = []
@@ -108,6 +117,17 @@ class RunWriter:
                 self.header = header
             # Waiting for another writer must not outlast the heater's lease.
             database.execute("PRAGMA busy_timeout = 2000")
+        self._file = self.path.stat()
+
+    def _require_in_place(self) -> None:
+        """SQLite would go on writing to a file that has been deleted."""
+        with suppress(OSError):
+            if os.path.samestat(self._file, self.path.stat()):
+                return
+        raise LinkError(
+            f"{self.path} was moved or deleted while it was being recorded. "
+            "If it was moved, continue it under its new name."
+        )
 
     def add_reading(self, row: Sequence[int]) -> None:
         """`row` has the columns of the table `reading`."""
@@ -145,6 +165,8 @@ class RunWriter:
                 [(float(event.time_s), event.kind, _json(event)) for event in events],
             )
             self._database.commit()
+        self._require_in_place()
+        self.held_up = log_bytes(self.path) > LOG_LIMIT_BYTES
 
     def close(self) -> None:
         if self._database:

@@ -2,14 +2,17 @@
 
 import signal
 import sqlite3
+import sys
 from contextlib import closing
 
 import numpy as np
 import pytest
 
 from graybody.errors import InputError, LinkError, SafetyError
+from graybody.link import recorder
 from graybody.link.port import Port
 from graybody.runfile import writer
+from graybody.runfile.layout import log_bytes
 from graybody.runfile.reader import read_raw, read_run
 from graybody.tables.table import Event
 from graybody_emulator.ports import SocketPort
@@ -201,6 +204,30 @@ def test_a_second_logger_is_refused_on_the_port_and_on_the_file(node, tap, path)
     Script(20, at={5: intrude}).record(node.port, path)
     assert tap.audit(path) == {"stored": 20, **WHOLE}
     assert not other.exists()
+
+
+def test_a_reader_that_never_lets_go_slows_the_commits_and_not_the_run(node, tap, path, monkeypatch):
+    monkeypatch.setattr(recorder, "_COMMIT_S", 0)  # each reading at once, as at a real node's pace
+    Script(3).record(node.port, path)
+    sizes = []
+    with closing(sqlite3.connect(path, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT count(*) FROM reading")
+        script = Script(900, at={900: lambda: sizes.append(log_bytes(path))}).record(node.port, path)
+    assert writer.LOG_LIMIT_BYTES < sizes[0] < 1.1 * writer.LOG_LIMIT_BYTES
+    assert len(script.told) == 1 and "transaction open" in script.told[0]
+    assert tap.audit(path) == {"stored": 903, **WHOLE}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be moved")
+def test_a_file_that_is_moved_away_stops_the_run_and_continues_under_its_new_name(node, tap, path):
+    moved = path.with_name("moved.db")
+    with pytest.raises(LinkError, match="moved or deleted"):
+        Script(1000, 0.3, {10: lambda: path.rename(moved) and None}).record(node.port, path)
+    assert not node.board.enabled
+    rows = read_run(moved).rows
+    Script(5).record(node.port, moved)
+    assert rows >= 10 and tap.audit(moved) == {"stored": rows + 5, **WHOLE}
 
 
 def test_a_changed_rig_is_refused_but_a_changed_comment_is_not(node, path):

@@ -101,6 +101,15 @@ def test_what_a_killed_logger_leaves_is_read_without_a_change(run, path):
     assert copy.read_bytes() == before
 
 
+def test_the_log_of_a_deleted_run_does_not_leak_into_a_new_one(run, path):
+    new = path.with_name("new.db")
+    shutil.copy(f"{path}-wal", f"{new}-wal")
+    with open_run(new) as writer:
+        writer.begin(HEADER)
+        add(writer, [0])
+    assert read_run(new).rows == 1
+
+
 def test_a_newer_format_is_named(path):
     with open_run(path) as run:
         run.begin(HEADER)
