@@ -43,7 +43,7 @@ _BOOT = 7
 
 
 class Replay:
-    """A node at 1 Hz with the readings below `held`. A `live` one shows them a burst at a time."""
+    """A node at 1 Hz with the readings below `held`. Unless it is `live`, the host is always behind."""
 
     def __init__(self, codes: list[list[int]], *, live: bool) -> None:
         self.port = ports.open_port()
@@ -73,7 +73,7 @@ class Replay:
                     self._send([])
             if answered and self.wanted < self.held:
                 last = min(self.wanted + m.BURST, self.held)
-                self._next, answered = last if self._live else self.held, False
+                self._next, answered = last if self._live else self.held + 1, False
                 self._send([self.reading(seq) for seq in range(self.wanted, last)])
             elif not (data or self._run):
                 self._send([[m.HELLO, m.VERSION, "replay", _BOOT, {"simulated": True}]])

@@ -79,8 +79,9 @@ def read_header(database: sqlite3.Connection, path: Path) -> Header | None:
     [(rig, node, number, simulated, heaters)] = database.execute(
         "SELECT rig, node, number, simulated, heaters FROM run"
     )
-    scales = database.execute("SELECT name, unit, per_code FROM channel ORDER BY position")
-    return Header(rig, node, number, bool(simulated), heaters, [Scale(*row) for row in scales])
+    channels = database.execute("SELECT name, unit, per_code FROM channel ORDER BY position")
+    scales = [Scale(str(name), str(unit), float(per_code)) for name, unit, per_code in channels]
+    return Header(str(rig), str(node), int(number), bool(simulated), int(heaters), scales)
 
 
 def log_bytes(path: Path) -> int:

@@ -43,7 +43,7 @@ class Raw:
             values = np.where(self.flags[:, place] == 0, self.codes[:, place] * scale.per_code, np.nan)
             columns.append(Column(scale.name, scale.unit, values))
         notices = [
-            Notice("gap", f"At {event.time_s:.0f} s: {event.data['message']}")
+            Notice("gap", f"At {event.time_s:.0f} s: {event.data.get('message', 'readings are missing.')}")
             for event in self.events
             if event.kind == "gap"
         ]

@@ -157,6 +157,22 @@ def test_a_path_that_cannot_hold_a_run(tmp_path, name, message):
         pass
 
 
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE channel SET per_code = NULL",
+        "UPDATE reading SET code_1 = 'x'",
+        "DELETE FROM run",
+        "DROP TABLE event",
+    ],
+)
+def test_a_file_that_was_edited_by_hand_gets_a_message(run, path, statement):
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute(statement)
+    with pytest.raises(InputError, match="damaged or incomplete"):
+        read_run(path)
+
+
 def test_a_cut_or_scribbled_file_gets_a_message_and_no_traceback(path):
     with open_run(path) as run:
         run.begin(HEADER)
