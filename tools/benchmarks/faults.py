@@ -24,7 +24,8 @@ role = "pressure"
 input = "gauge:AIN0-AIN1 divider=5"
 gauge = { scale = "logarithmic", outputs = ["2 V", "10 V"], pressures = ["0.001 Pa", "100000 Pa"] }
 """
-_PHASES_S = [0.01 + 0.3 * n for n in range(6)]  # across the 1.8 s between two scans of the guard
+_INTERVALS_S = (1, 3.6)  # the second leaves the longest pause between two scans of the guard
+_PHASE_STEP_S = 0.2
 
 
 class Case(NamedTuple):
@@ -70,12 +71,12 @@ def seconds_to_off(host: ScriptedHost, case: Case, phase_s: float) -> float:
     assert board.enabled and board.bench.heater_on and not host.status.fault
     start_s = host.node.time_s
     if case.fault:
-        start_s += phase_s
+        start_s += phase_s if case.latch else phase_s % 1  # while the host's last word is still fresh
         host.node.inject(case.fault, case.target, at_s=start_s)
     if case.latch == "over_power":
         host.hold(6, 1.0)
     elif case.latch:
-        host.hold(6, DUTY)
+        host.hold(phase_s + 4, DUTY)
     else:
         start_s = start_s if case.fault else host.status.time_ms / 1000
         host.send_poll(DUTY)
@@ -98,10 +99,10 @@ def seconds_to_stray_latch(host: ScriptedHost, phase_s: float) -> float:
 
 def _trials() -> Iterator[tuple[ScriptedHost, float]]:
     for boards in BOARD_SETS:
-        for interval_s in (1, 9):
-            for phase_s in _PHASES_S:
+        for interval_s in _INTERVALS_S:
+            for step in range(round(interval_s / _PHASE_STEP_S)):
                 with connected(bench_rig(boards, interval_s)) as host:
-                    yield host, phase_s
+                    yield host, 0.01 + step * _PHASE_STEP_S
 
 
 def _through_run(rig: Rig, case: Case) -> float:

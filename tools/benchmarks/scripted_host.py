@@ -39,7 +39,7 @@ BOARD_SETS = {
 
 
 @cache
-def bench_rig(boards: str = "precise", interval_s: int = 1, more: str = "") -> Rig:
+def bench_rig(boards: str = "precise", interval_s: float = 1, more: str = "") -> Rig:
     """The example's block and heater, on either board set. `more` is added to the rig's text."""
     (converter, names, monitor, shunt), places = BOARD_SETS[boards]
     text = rig_text("enclosure").partition("[spool.")[0].replace('"16 W"', '"12 W"')  # the stage can pass it
@@ -90,9 +90,17 @@ class ScriptedHost:
         self._command += 1
         message = [kind, self._command, *fields]
         self.port.send(message)
+        repeated = False
         while self.hear().command != self._command:
             self.port.send(message)
-        return self.status
+            repeated = True
+        answer = self.status
+        if repeated:  # let the answers to the repeats go by
+            self._command += 1
+            self.port.send([m.IDENTIFY, self._command])
+            while self.hear().command != self._command:
+                pass
+        return answer
 
     def identify(self) -> Hello:
         self.ask(m.IDENTIFY)

@@ -15,6 +15,7 @@ from graybody_emulator.power_monitors import INA226, INA228, PowerMonitor
 from graybody_emulator.wires import wire_up
 
 _BENCH_STEP_MS = 50  # conversions closer together than this see the same bench
+_QUIET_MS = 2000
 _CTRL_C, _CTRL_D = 3, 4
 
 
@@ -93,6 +94,13 @@ class Board:
             self._agenda.sort(key=lambda job: job[0])
         while self._agenda and self._agenda[0][0] <= self.now_ms:
             self._agenda.pop(0)[1]()
+
+    def quiet_until(self) -> int:
+        """Up to this time, a wait ends at once and as asked, unless the firmware writes first."""
+        if self.cable.received:
+            return self.now_ms
+        events = [self._bite_ms, self.now_ms + _QUIET_MS, *(job[0] for job in self._agenda[:1])]
+        return int(min(max(self.cable.free_ms, self.skip_ms), min(events) - 1))
 
     def idle(self) -> None:
         """At the REPL, until Ctrl-D or a soft reset."""

@@ -62,7 +62,7 @@ class Cable:
 
     def release(self, until_ms: int) -> None:
         """The clock runs free until then, and afterwards at the pace of real time."""
-        self._free_ms = until_ms
+        self.free_ms = until_ms
         self._since_s: float | None = None
 
     def send(self, data: bytes, now_ms: int) -> int:
@@ -71,7 +71,7 @@ class Cable:
         if self.fault == "usb_short":
             data = data[: self._chance.randint(1, len(data))]
         arriving = self._noise_out(data) if self.fault == "noisy_link" else data
-        attended = now_ms < self._free_ms
+        attended = now_ms < self.free_ms
         self.port.write(arriving, _HOLD_S if attended else 0)
         for message in _messages(self._from_node, arriving):
             if message[0] == m.STATUS:
@@ -89,10 +89,10 @@ class Cable:
 
     def may_pass(self, now_ms: int, until_ms: int) -> bool:
         """Whether the clock may go to `until_ms`. If not, this has waited a little: ask again."""
-        if until_ms <= self._free_ms:
+        if until_ms <= self.free_ms:
             return True
         if self._since_s is None:
             self._since_s = time.monotonic()
-        wait_s = self._since_s + max(_HOLD_S, (until_ms - self._free_ms) / 1000) - time.monotonic()
+        wait_s = self._since_s + max(_HOLD_S, (until_ms - self.free_ms) / 1000) - time.monotonic()
         self.listen(now_ms, min(max(wait_s, 0), _SLICE_S))
-        return wait_s <= 0 or until_ms <= self._free_ms
+        return wait_s <= 0 or until_ms <= self.free_ms

@@ -30,15 +30,19 @@ def _obey(board: Board, name: str, arguments: list[Any]) -> tuple[int | None, An
 def _serve(board: Board, calls: IO[bytes], answers: IO[bytes], stdin: IO[bytes]) -> None:
     received = board.cable.received
     for line in calls:
-        for name, *arguments in json.loads(line):
-            if name == "end":
-                if arguments[0]:
-                    raise SystemExit
-                return
-            outcome = _obey(board, name, arguments)
+        *queued, (name, *arguments) = json.loads(line)
+        for early, *values in queued:
+            answer = getattr(board, early)(*values)
+            if early == "wait":
+                board.interrupt = answer[1]  # kept for a wait that the firmware hears the end of
+        if name == "end":
+            if arguments[0]:
+                raise SystemExit
+            return
+        outcome = _obey(board, name, arguments)
         if received and name == "wait":
             del received[: stdin.write(received) or 0]
-        text = json.dumps(outcome).encode()
+        text = json.dumps([*outcome, board.quiet_until()]).encode()
         answers.write(b"%04d" % len(text) + text)
     raise RuntimeError("MicroPython ended. Its reason is on standard error.")
 

@@ -20,23 +20,27 @@ pico: "Any" = __import__("pico")
 
 
 class RemoteBoard:
-    """Calls without an answer wait, and go along with the next one that has."""
+    """Calls whose answer is known wait, and go along with the next one whose answer is not."""
 
     def __init__(self, calls: "Any", answers: "Any") -> None:
         self._calls, self._answers = calls, answers
         self._queue: list[Any] = []
+        self._quiet_ms = -1
 
     def _ask(self, *call: "Any") -> "Any":
         self._queue.append(call)
         self._calls.write(json.dumps(self._queue) + "\n")
         self._queue = []
-        error, answer = json.loads(self._answers.read(int(self._answers.read(4))))
+        error, answer, self._quiet_ms = json.loads(self._answers.read(int(self._answers.read(4))))
         if error:
             raise OSError(error)
         return answer
 
     def wait(self, until_ms: int) -> "Any":
-        return self._ask("wait", until_ms)
+        if until_ms > self._quiet_ms:
+            return self._ask("wait", until_ms)
+        self._queue.append(("wait", until_ms))
+        return until_ms, None
 
     def reset(self) -> None:
         self._ask("reset")
@@ -45,7 +49,7 @@ class RemoteBoard:
         return bytes.fromhex(self._ask("unique_id"))
 
     def start_watchdog(self, timeout_ms: int) -> None:
-        self._queue.append(("start_watchdog", timeout_ms))
+        self._ask("start_watchdog", timeout_ms)
 
     def feed_watchdog(self) -> None:
         self._queue.append(("feed_watchdog",))
