@@ -12,7 +12,7 @@ from graybody.tables.clocks import read_clocks
 from graybody.tables.convert import Rows
 from graybody.tables.header import is_remark, misfit
 from graybody.tables.layout import Layout, find_layout, no_rows
-from graybody.tables.loggers import add_units_and_aliases, mixed_units
+from graybody.tables.loggers import add_units_and_aliases, mixed_units, read_export_marks
 from graybody.tables.options import DELIMITERS, ReadOptions
 from graybody.tables.rows import Ledger, sort_lines
 from graybody.tables.scans import gather_scans
@@ -52,6 +52,7 @@ def assemble(source: Source, options: ReadOptions) -> Table:
     for place, column in enumerate(table.columns, 1):
         if column.kind == "number" and place not in table.time_columns and column.time_s is None:
             table.notices += bad_readings.blank_placeholders(_where(table, column.name), column.values)
+    read_export_marks(table)
     ledger.close(table)
     return table
 

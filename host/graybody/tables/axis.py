@@ -84,9 +84,7 @@ def _choose(columns: list[Column], named: bool) -> list[int]:
     for first in sorted(ranks, key=lambda place: -ranks[place]):
         runs = [first]
         for place in ranks:
-            if place > runs[-1] + 1 and _is_twin(
-                columns[first - 1], columns[place - 1], ranks[place] == ranks[first]
-            ):
+            if place > runs[-1] + 1 and _is_twin(columns, first, place, ranks[place] == ranks[first]):
                 runs.append(place)
         column = columns[first - 1]
         if len(runs) > 1 or column.time_problem or np.isfinite(_seconds(column)).mean() >= 0.5:
@@ -94,11 +92,16 @@ def _choose(columns: list[Column], named: bool) -> list[int]:
     return []
 
 
-def _is_twin(first: Column, other: Column, same_rank: bool) -> bool:
-    """Whether two columns are the times of runs that stand side by side."""
-    if re.sub(r"[\d.]", "", first.name) == re.sub(r"[\d.]", "", other.name):
+def _is_twin(columns: list[Column], first: int, other: int, same_rank: bool) -> bool:
+    """Whether the columns at two positions are the times of runs that stand side by side."""
+    one, two = columns[first - 1], columns[other - 1]
+    if re.sub(r"[\d.]", "", one.name) == re.sub(r"[\d.]", "", two.name):
         return True
-    return same_rank and first.time_s is None and is_time_name(first.name) and is_time_name(other.name)
+    if not (same_rank and one.time_s is None and is_time_name(one.name) and is_time_name(two.name)):
+        return False
+    # Unlike a second clock for the same rows, another run has like readings, and starts at a like time.
+    alike = other < len(columns) and columns[first].unit == columns[other].unit
+    return alike and bool(np.nanmin(two.values) <= np.nanmax(one.values))
 
 
 def _put_in_order(table: Table, ledger: Ledger) -> None:

@@ -23,6 +23,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _GROUPED = re.compile(r"(\d{1,3}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_ACCOUNTED = re.compile(r"^(?:\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-)$")  # a spreadsheet's (1.5) and 1.5-
 _ZEROS = str.maketrans("123456789", "000000000")
 _LONGEST = 80  # no number or time is longer
 
@@ -51,7 +52,7 @@ def clean(cell: str) -> str:
 
 
 def number(cell: str) -> Number | None:
-    match = _NUMBER.fullmatch(clean(cell)) if len(cell) < 4 * _LONGEST else None
+    match = _NUMBER.fullmatch(_ACCOUNTED.sub(r"-\1\2", clean(cell))) if len(cell) < 4 * _LONGEST else None
     if match is None or (match["suffix"] and not is_unit(match["suffix"])):
         return None
     unit = match["suffix"] and (known_unit(match["suffix"]) or match["suffix"])

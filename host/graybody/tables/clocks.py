@@ -157,7 +157,7 @@ class _Reader:
         return fraction
 
     def _clock(self, readings: Readings, name: str, dated: bool) -> Array:
-        short = readings.clocks == ClockStyle.TWO_PARTS
+        short = np.asarray(readings.clocks) == ClockStyle.TWO_PARTS
         if not short.any():
             return readings.values
         as_hours = np.where(short, readings.values * 60, readings.values)
@@ -192,7 +192,7 @@ class _Reader:
 
     def _without_dates(self, clock: Array, readings: Readings) -> Array:
         low, high = np.fmin.reduce(clock), np.fmax.reduce(clock)
-        if high < _HOUR_S and not (readings.clocks == ClockStyle.FULL).any():
+        if high < _HOUR_S and not np.any(readings.clocks == ClockStyle.FULL):
             return _unwrapped(clock, _HOUR_S, 0.9)  # a spreadsheet's mm:ss.0 hides the hour
         if low >= _HOUR_S and high < 13 * _HOUR_S:
             return _unwrapped(clock, DAY_S / 2, 0.9)  # a 12-hour clock with no AM or PM

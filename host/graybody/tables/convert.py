@@ -186,7 +186,7 @@ def _read_one(source: str, cell: str, style: NumberStyle) -> float:
 
 def _stamps_of_one_form(form: StampForm, digits: Codes) -> Readings:
     def field(name: str) -> Any:
-        value = np.zeros(len(digits), np.int64) if name in form.digits else 0
+        value: Any = np.zeros(len(digits), np.int64) if name in form.digits else 0
         for place in form.digits.get(name, ()):
             value = value * 10 + (digits[:, place] - ord("0"))
         return value

@@ -46,7 +46,7 @@ def read_days(where: str, dates: NDArray[np.int64], clock_s: Array, given: str |
             fitting[order] = elapsed
     readings = {order: np.repeat(days[which], lengths) for order, days in fitting.items()}
     if len(readings) == 1:
-        return Days(*readings.values())
+        return Days(readings.popitem()[1])
     return _decide(where, readings, clock_s, _spelled(dates[dates != 0][-1]))
 
 
@@ -56,7 +56,7 @@ def _decide(where: str, readings: dict[str, Array], clock_s: Array, example: str
     if spans.get("year-first", 0) > 300 + min(spans.values()):
         del readings["year-first"]  # rare, and years longer
     if len(readings) == 1:
-        return Days(*readings.values())
+        return Days(readings.popitem()[1])
     unbroken = [order for order, days in readings.items() if _runs_through_midnight(days, clock_s)]
     if len(unbroken) == 1:
         order = unbroken[0]

@@ -140,7 +140,7 @@ def _tidy(cell: str) -> str:
 
 def _names_line(rows: dict[int, list[str]], kinds: str) -> int | None:
     """The nearest line that names most columns; failing that, the one that comes closest."""
-    scores = {}
+    scores: dict[int, float] = {}
     for index, row in rows.items():
         if not (scores and max(scores.values()) >= 0.5 and (_is_units(row) or _is_processing(row))):
             scores[index] = _score(row, kinds)

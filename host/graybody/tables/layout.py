@@ -81,7 +81,7 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
         if len(row) in (usual_width, width) and _is_like(found, kinds)
     ]
     sample = [[row[place] for row, _ in body] for place in range(width)]
-    units = header.units if header else [None] * width
+    units: list[str | None] = header.units if header else [None] * width
     styles = number_styles(source.name, sample, units, delimiter, options.decimal_mark)
     kinds = _kinds([found for _, found in body]) or kinds.ljust(width, BLANK)
     if header and _COMMENT.fullmatch(header.names[-1]):

@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from graybody.notice import Notice
 from graybody.tables import cells
 from graybody.tables.layout import Layout
@@ -52,3 +54,13 @@ def mixed_units(table: Table, layout: Layout) -> list[Notice]:
             )
             notices.append(Notice("mixed_units", message))
     return notices
+
+
+def read_export_marks(table: Table) -> None:
+    """What `graybody export` says of its rows: which follow a break, and whether they are simulated."""
+    marks = {column.name: column.values for column in table.columns}
+    if table.columns[0].name != "seq":
+        return
+    if "after_gap" in marks:
+        table.gaps = sorted({*table.gaps, *np.flatnonzero(marks["after_gap"] == 1).tolist()})
+    table.simulated = "simulated" in marks and bool((marks["simulated"] == 1).any())

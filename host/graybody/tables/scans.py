@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,8 +64,12 @@ def _is_time(column: Column) -> bool:
 def _takes_turns(sample: list[str]) -> bool:
     """Labels that come round again, unlike the readings of a column that is merely called "Sensor"."""
     labels = [cell.strip() for cell in sample]
-    changes = np.mean([a != b for a, b in zip(labels, labels[1:], strict=False)] or [0])
-    if changes < 0.7 or len(set(labels)) > len(labels) / 2 or any(re.search(r"\d[.,]\d", c) for c in labels):
+    changes = sum(a != b for a, b in pairwise(labels))
+    if (
+        changes < 0.6 * len(labels)
+        or len(set(labels)) > len(labels) / 2
+        or any(re.search(r"\d[.,]\d", c) for c in labels)
+    ):
         return False
     count = len(set(labels))
     in_step = np.mean([a == b for a, b in zip(labels, labels[count:], strict=False)])

@@ -146,7 +146,10 @@ class Table:
     def _position(self, key: str | int) -> int | None:
         if isinstance(key, int) and 1 <= key <= len(self.columns):
             return key
-        name = str(key).strip()  # a number beyond the last position may be a name, as a scanner's 101 is
+        # A number beyond the last position may be a name, as a scanner's 101 is.
+        name = (
+            str(key).strip().encode(errors="surrogateescape").decode(errors="replace")
+        )  # in an ASCII locale
         wanted = _fold(name)
         tests: list[Callable[[Column], bool]] = [
             lambda column: column.name == name,
@@ -173,7 +176,10 @@ class Table:
         if isinstance(key, str) and (wanted := _fold(key)):
             for place, column in enumerate(self.columns, 1):
                 names = {_fold(column.name), *_other_names(column)}
-                if wanted in _fold(column.name) or difflib.get_close_matches(wanted, names, 1, 0.7):
+                within = re.search(
+                    rf"\b{re.escape(wanted)}" if len(wanted) < 3 else re.escape(wanted), _fold(column.name)
+                )
+                if within or difflib.get_close_matches(wanted, names, 1, 0.7):
                     near.append(place)
         lead = "The nearest are" if near else "Its columns are"
         return (
