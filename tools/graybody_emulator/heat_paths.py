@@ -153,10 +153,11 @@ class Gas:
         )
 
     def in_gap(self, area: float, width: float, orientation: str, conductivity: float | None) -> Flow:
-        onset = {"hot-below": 1708.0, "vertical": 4000.0}.get(orientation, math.inf)
+        onset = {"hot-below": 495.0, "vertical": 2200.0}.get(orientation, math.inf)  # after Jakob
 
         def flow(a: float, b: float) -> float:
-            nusselt = max(1.0, (self._rayleigh(a, b, width) / onset) ** 0.28)
+            rayleigh = self._rayleigh(a, b, width)
+            nusselt = max(1.0, min((rayleigh / onset) ** 0.25, rayleigh / 1708))
             dense = (conductivity or self._conductivity((a + b) / 2)) * nusselt / width
             rare = self._molecular((a + b) / 2) / (2 / self._accommodation - 1)
             return area * (a - b) * dense * rare / (dense + rare)

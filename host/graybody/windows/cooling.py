@@ -17,6 +17,8 @@ def _after_the_crest(time_s: Array, difference: Array) -> int:
     reach = max(1, (len(difference) - crest) // 100)
     later, times = difference[crest:], time_s[crest:]
     rate = (later[:-reach] - later[reach:]) / np.maximum(times[reach:] - times[:-reach], 1e-9)
+    # A later gust may cool it faster still, and is not the start.
+    rate = rate[: max(int(np.argmax(later <= later[0] - 0.2 * np.ptp(later))), 3)]
     if not len(rate) or rate.max() <= 0:
         return len(difference)
     running = int(np.argmax(rate >= 0.6 * np.sort(rate)[-min(3, len(rate))]))
@@ -62,8 +64,11 @@ def _within(record: Record, sample: str | None, start: int, stop: int) -> tuple[
         heated = np.flatnonzero(power > max(0.002 * power.max(), 6 * white_noise(power), 1e-6))
         if len(heated):
             off = start + int(heated[-1]) + 1
-            if stop - off < MIN_READINGS or np.ptp(kelvin[off:stop]) < 0.05 * np.ptp(kelvin[start:stop]):
+            brief = stop - off < MIN_READINGS or np.ptp(kelvin[off:stop]) < 0.05 * np.ptp(kelvin[start:stop])
+            if brief and not rig.samples:  # twins are compared only while they cool freely
                 return start, stop  # a heating curve, of known power
+            if stop - off < MIN_READINGS:
+                return stop, stop
             start = off
     edges = bin_edges(start, stop, 1000)
     difference = np.abs(bin_means(kelvin, edges) - bin_means(wall, edges))

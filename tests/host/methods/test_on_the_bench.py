@@ -1,0 +1,91 @@
+"""Every method against the virtual bench, which shares no physics code with it."""
+
+import pytest
+
+from benches import bench
+from benchmarks import coverage, methods
+from benchmarks.direct import drive
+from benchmarks.random_benches import rms_over_u
+from graybody.rig.schema import METHODS
+from logs import codes, holds
+
+VACUUM = {"pressure": "0.001 Pa"}
+QUICK = {"interval": "10 s"}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_example_measures_its_sample(method):
+    trial = methods.trial(method, 2)
+    assert abs(trial.error) < min(0.03, 3 * trial.measured.u)
+
+
+@pytest.mark.parametrize(("time_constants", "benches"), [(7.0, 16), (1.0, 16), (None, 8)])
+def test_the_interval_holds_on_random_benches(time_constants, benches):
+    points = [point for seed in range(benches) for point in coverage.trials(time_constants, seed)[0]]
+    assert len(points) == 3 * benches
+    assert sum(point.covered for point in points) >= 0.85 * len(points)
+    assert 0.55 < rms_over_u(points) < 1.35
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "warnings"),
+    [
+        ("enclosure", {"enclosure": {"emissivity": "same"}, "plan": {"rises": ["30 K"]}}, set()),
+        ("enclosure", {"gas": {"species": "helium", "pressure": "5 Pa"}, "plan": {"rises": ["30 K"]}}, {"gas_conduction"}),
+        ("enclosure", {"gas": {"species": "argon", "pressure": "50 Pa", "pumping_speed": "2 L/s"}, "plan": {"rises": ["30 K"]}}, {"gas_conduction"}),
+        ("rate-ratio", {"gas": VACUUM}, set()),
+        ("glazing", {"gap": {"orientation": "hot-below"}}, {"convection_likely"}),
+        ("glazing", {"gap": {"orientation": "vertical", "height": "300 mm"}}, {"convection_likely"}),
+        ("flux-reference", {"gap": None, "gas": VACUUM}, set()),
+        ("flux-chamber", {"gap": None, "gas": VACUUM}, set()),
+        ("flux-chamber", {"plan": {"rises": ["25 K"]}}, {"rise_too_large"}),
+        (
+            "flux-chamber",
+            {"gap": None, "samples": {"second": {"emissivity": "0.05 ± 0.003"}, "third": {"emissivity": "0.95 ± 0.003"}}},
+            set(),
+        ),
+    ],
+)  # fmt: skip
+def test_the_other_forms_of_a_method(method, changes, warnings):
+    result = drive(bench(method, 0.6, 3, node=QUICK, **changes)).result()
+    assert holds(result.emissivity, 0.6)
+    assert codes(result) == warnings
+
+
+@pytest.mark.parametrize(
+    ("model", "sample"),
+    [
+        ("horizontal-cylinder", {"shape": "cylinder", "diameter": "30 mm", "length": "80 mm"}),
+        ("vertical-cylinder", {"shape": "cylinder", "diameter": "30 mm", "length": "80 mm"}),
+        ("sphere", {"shape": "sphere", "diameter": "50 mm"}),
+        ("vertical-plate", {"shape": None, "area": "200 cm^2", "length": "100 mm"}),
+    ],
+)
+def test_cooling_in_room_air(model, sample):
+    room = dict.fromkeys(["shape", "size", "emissivity"])
+    changes = {
+        "sample": {"size": None} | sample,
+        "enclosure": room,
+        "gas": None,
+        "convection": {"model": model},
+    }
+    result = drive(
+        bench("transient", 0.6, 3, node=QUICK, plan={"temperatures": ["60 °C"]}, **changes)
+    ).result()
+    assert holds(result.emissivity, 0.6)
+    assert result.budget[0].input == "convection.factor"
+
+
+def test_three_cans_are_listed_and_compared():
+    result = drive(bench("rate-ratio", 0.95, 3)).result()
+    assert [sample.name for sample in result.samples] == ["white", "bare"]
+    assert result.emissivity == result.samples[0].emissivity
+    verdicts = {(pair.first, pair.second): pair.differ for pair in result.comparisons}
+    assert verdicts == {("black", "white"): False, ("black", "bare"): True, ("white", "bare"): True}
+
+
+def test_a_chamber_gives_each_sample_its_emissivity_and_reflectance():
+    virtual = bench("flux-chamber", 0.6, 3)
+    for sample in drive(virtual).result().samples:
+        assert abs(sample.emissivity.value - virtual.emissivities[sample.name]) < 3 * sample.emissivity.u
+        assert sample.reflectance.value == pytest.approx(1 - sample.emissivity.value)

@@ -1,0 +1,156 @@
+"""Which stretches of a log become points, and which of those are called steady."""
+
+import numpy as np
+import pytest
+
+from graybody import NoResultError
+from logs import WALL, analyze, codes, holding, holds, log, rig, steps
+
+
+def statuses(folder, columns, text=None):
+    try:
+        return [point.status for point in analyze(folder, columns, text).points]
+    except NoResultError:
+        return []
+
+
+def plateau(disturbance, seconds=12000, noise=0.01):
+    """A block at its equilibrium, whose reading is disturbed."""
+    columns = log(lambda t, T: holding(30), seconds, start=WALL + 30, noise=noise)
+    columns["T"] = columns["T"] + disturbance(columns["t"])
+    return columns
+
+
+@pytest.mark.parametrize("noise", [0, 0.01, 0.15])
+def test_finds_each_settled_step_in_any_order(tmp_path, noise):
+    result = analyze(tmp_path, steps([0, 35, 15, 60, 0], 20000, noise=noise))
+    assert [point.status for point in result.points] == ["steady"] * 3
+    assert [round(point.sample_K - WALL) for point in result.points] == [35, 15, 60]
+    assert all(holds(point.emissivity, 0.9) for point in result.points)
+    assert result.emissivity.value == pytest.approx(0.9, rel=0.002)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("capacity", ["", 'heat_capacity = "130 ± 3 J/K"'])
+@pytest.mark.parametrize("emissivity", [0.1, 0.9])
+def test_a_step_cut_short_is_transient_and_right(tmp_path, emissivity, capacity):
+    columns = steps([15, 35, 60], 1800 / emissivity, emissivity, step=5 / emissivity)
+    result = analyze(tmp_path, columns, rig(capacity))
+    assert [point.status for point in result.points] == ["transient"] * 3
+    assert all(holds(point.emissivity, emissivity) for point in result.points)
+    assert 0.015 * emissivity > result.emissivity.U95
+
+
+def test_a_wrong_heat_capacity_is_noticed_and_overruled(tmp_path):
+    result = analyze(tmp_path, steps([35], 2500), rig('heat_capacity = "90 ± 1 J/K"'))
+    assert "heat_capacity_mismatch" in codes(result)
+    assert holds(result.emissivity, 0.9)
+
+
+def test_a_log_that_starts_at_equilibrium_is_steady(tmp_path):
+    assert statuses(tmp_path, plateau(lambda t: 0 * t)) == ["steady"]
+
+
+@pytest.mark.parametrize(
+    "disturbance",
+    [
+        lambda t: np.sin(t / 100),
+        lambda t: 0.5 * np.sin(t / 600),
+        lambda t: 3e-4 * t,
+        lambda t: 3 * np.exp(-(((t - 11500) / 2500) ** 2)),
+    ],
+    ids=["quick oscillation", "slow oscillation", "creep", "crest of an overshoot"],
+)
+def test_what_only_looks_level_is_not_steady(tmp_path, disturbance):
+    assert "steady" not in statuses(tmp_path, plateau(disturbance))
+
+
+def test_a_shiny_sample_that_creeps_slower_than_the_noise_is_not_steady(tmp_path):
+    columns = log(lambda t, T: holding(30, 0.05), 6000, emissivity=0.05, start=WALL + 27, noise=0.05)
+    assert "steady" not in statuses(tmp_path, columns)
+
+
+def test_a_sensor_that_sticks_is_not_steady(tmp_path):
+    columns = steps([35], 20000)
+    columns["T"][250:] = columns["T"][250]
+    result = analyze(tmp_path, columns)
+    assert [point.status for point in result.points] == ["transient"]
+    assert "sensor_stuck" in codes(result)
+    assert holds(result.emissivity, 0.9)
+
+
+def test_a_sensor_stuck_throughout_gives_no_result(tmp_path):
+    columns = steps([35], 20000)
+    columns["T"][:] = 320
+    with pytest.raises(NoResultError, match="stuck"):
+        analyze(tmp_path, columns)
+
+
+@pytest.mark.parametrize("resolution", [0.1, 0.25, 1.0])
+def test_a_coarse_logger_is_not_taken_for_stuck_and_its_rounding_is_counted(tmp_path, resolution):
+    columns = steps([15.4, 35.3], 25000, wall=lambda t: WALL + 0.0)
+    for name in ("T", "wall"):
+        columns[name] = np.round((columns[name] + 0.43) / resolution) * resolution - 0.43
+    result = analyze(tmp_path, columns)
+    assert len(result.points) == 2
+    assert "sensor_stuck" not in codes(result)
+    assert all(holds(point.emissivity, 0.9) for point in result.points)
+
+
+def test_a_drifting_room_still_gives_its_points(tmp_path):
+    result = analyze(tmp_path, steps([15, 35], 20000, wall=lambda t: WALL + np.sin(t / 9000)))
+    assert len(result.points) == 2
+    assert all(holds(point.emissivity, 0.9) for point in result.points)
+
+
+def test_the_holds_of_another_thermostat_are_found(tmp_path):
+    memory = {"sum": 0.0}
+
+    def thermostat(t, kelvin):
+        short = WALL + (20 if t < 4000 else 50) - kelvin
+        memory["sum"] += 0.01 * short * (abs(short) < 3)
+        return float(np.clip(2 * short + memory["sum"], 0, 12))
+
+    result = analyze(tmp_path, log(thermostat, 8000, step=2.0))
+    assert [round(point.sample_K - WALL) for point in result.points if point.status == "steady"] == [20, 50]
+    assert all(holds(point.emissivity, 0.9) for point in result.points)
+
+
+def test_a_heater_switched_on_and_off_by_a_relay_gives_the_right_answer_or_none(tmp_path):
+    columns = log(lambda t, T: 6.0 * (T < WALL + 30), 9000, step=2.0)
+    try:
+        result = analyze(tmp_path, columns)
+    except NoResultError:
+        return
+    assert all(holds(point.emissivity, 0.9) for point in result.points)
+
+
+def test_no_window_spans_a_pause(tmp_path):
+    columns = steps([35], 30000)
+    kept = (columns["t"] < 22000) | (columns["t"] > 24000)
+    result = analyze(tmp_path, {name: column[kept] for name, column in columns.items()})
+    assert all(point.end_s < 22000 or point.start_s > 24000 for point in result.points)
+
+
+def test_an_unheated_log_gives_no_result(tmp_path):
+    with pytest.raises(NoResultError, match="no heated step"):
+        analyze(tmp_path, steps([0], 5000))
+
+
+def pumped_at_15000():
+    return log(lambda t, T: holding(35), 36000, leak=lambda t: 0.045 * (t < 15000))
+
+
+def test_a_run_pumped_down_uses_the_vacuum_part_by_its_gauge(tmp_path):
+    columns = pumped_at_15000()
+    columns["p"] = np.where(columns["t"] < 15000, 1e5, 1e-4)
+    result = analyze(tmp_path, columns, rig(gas="", more='[channel.p]\nrole = "pressure"\nunit = "Pa"\n'))
+    assert [point.start_s > 15000 for point in result.points] == [True]
+    assert holds(result.emissivity, 0.9)
+
+
+@pytest.mark.parametrize("told", ['pumped_down_at = "15000 s"', ""])
+def test_a_run_pumped_down_uses_the_vacuum_part_without_a_gauge(tmp_path, told):
+    result = analyze(tmp_path, pumped_at_15000(), rig(gas=f'pressure = "0 Pa"\n{told}'))
+    assert [point.start_s > 15000 for point in result.points] == [True]
+    assert holds(result.emissivity, 0.9)

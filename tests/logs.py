@@ -1,0 +1,97 @@
+"""Simulated logs of the paper's block, from a model that shares nothing with the product or its emulator."""
+
+import numpy as np
+
+import graybody
+
+SIGMA, AREA, CAPACITY, WALL = 5.670374419e-8, 0.009, 130.0, 295.0
+RIG = """
+[sample]
+area = "90 ± 0.2 cm^2"
+{sample}
+
+[gas]
+{gas}
+
+[channel.t]
+role = "time"
+unit = "s"
+
+[channel.T]
+role = "sample"
+unit = "K"
+offset = "0 ± 0.03 K"
+
+[channel.wall]
+role = "enclosure"
+unit = "K"
+offset = "0 ± 0.03 K"
+
+[channel.P]
+role = "power"
+unit = "W"
+gain = "1 ± 0.001"
+"""
+
+
+def rig(sample="", gas='pressure = "0 Pa"', more=""):
+    return RIG.format(sample=sample, gas=gas) + more
+
+
+def holding(rise, emissivity=0.9):
+    """The power that holds a rise."""
+    return emissivity * SIGMA * AREA * ((WALL + rise) ** 4 - WALL**4)
+
+
+def log(power, seconds, *, emissivity=0.9, step=10.0, start=WALL, noise=0.01, seed=0, wall=None, leak=None):
+    """`power` is a function of time and temperature, `wall` of time, and `leak` gives W/K at a time."""
+    time = np.arange(0, seconds, step)
+    walls = np.array([wall(t) if wall else WALL for t in time])
+    kelvin, watts, now = np.empty(len(time)), np.empty(len(time)), start
+    for row, t in enumerate(time):
+        kelvin[row], watts[row] = now, power(t, now)
+
+        def rate(T, t=t, row=row):
+            conducted = leak(t) * (T - walls[row]) if leak else 0
+            return (watts[row] - conducted - emissivity * SIGMA * AREA * (T**4 - walls[row] ** 4)) / CAPACITY
+
+        now += step * rate(now + step / 2 * rate(now))
+    normal = np.random.default_rng(seed).normal
+    return {
+        "t": time,
+        "T": kelvin + normal(0, noise, len(time)),
+        "wall": walls + normal(0, noise, len(time)),
+        "P": watts * normal(1, 1e-4, len(time)),
+    }
+
+
+def steps(rises, seconds_each, emissivity=0.9, **options):
+    def power(t, _):
+        return holding(rises[int(t // seconds_each)], emissivity)
+
+    return log(power, len(rises) * seconds_each, emissivity=emissivity, **options)
+
+
+def write(folder, columns, text, name="log.csv"):
+    np.savetxt(
+        folder / name,
+        np.column_stack([*columns.values()]),
+        "%.10g",
+        ",",
+        header=",".join(columns),
+        comments="",
+    )
+    (folder / "rig.toml").write_text(text, encoding="utf-8")
+    return folder / name, folder / "rig.toml"
+
+
+def analyze(folder, columns, text=None):
+    return graybody.analyze(*write(folder, columns, text or rig()))
+
+
+def codes(result):
+    return {warning.code for warning in result.warnings}
+
+
+def holds(emissivity, truth):
+    return abs(emissivity.value - truth) <= emissivity.U95

@@ -1,0 +1,106 @@
+"""The import rules of docs/architecture.md."""
+
+import ast
+import tomllib
+
+import pytest
+
+from support import ROOT
+
+HOST = ROOT / "host/graybody"
+OURS = ("graybody", "benchmarks")
+# Along the way of a reading, a part imports only parts that come before it.
+LAYERS = [
+    {"errors", "arrays", "notice", "result", "examples", "firmware"},
+    {"physics"},
+    {"tables", "rig", "sensors", "runfile"},
+    {"link", "deploy", "uncertainty"},
+    {"windows"},
+    {"methods"},
+    {"analysis", "control"},
+    {"output"},
+    {"cli", "__init__", "__main__"},
+]
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+# A notebook looks for the view on the result itself.
+EXCEPTIONS = {("result.py", "graybody.output.notebook")}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module or "."
+
+
+def pairs(folder):
+    found = [(path, name) for path in (ROOT / folder).rglob("*.py") for name in imports(path)]
+    assert found
+    return found
+
+
+def ours(folder):
+    return [(path, name) for path, name in pairs(folder) if name.startswith(OURS)]
+
+
+@pytest.mark.parametrize("folder", ["protocol", "firmware"])
+def test_the_node_imports_only_the_protocol_and_no_typing(folder):
+    assert {name.split(".")[0] for _, name in ours(folder)} <= {"graybody_protocol"}
+    assert "typing" not in {name for _, name in pairs(folder)}
+
+
+def test_only_demo_and_emulate_reach_into_the_emulator():
+    reaching = {
+        path.relative_to(HOST).as_posix()
+        for path, name in ours("host")
+        if name.startswith("graybody_emulator")
+    }
+    assert reaching == {"cli/demo.py", "cli/emulate.py"}
+    assert not [name for _, name in ours("host") if name.startswith(("benchmarks", "graybody_firmware"))]
+
+
+def test_the_host_follows_the_way_of_a_reading():
+    backwards = {
+        (path.relative_to(HOST).as_posix(), name)
+        for path, name in ours("host")
+        if name.startswith("graybody.")
+        and RANK[name.split(".")[1]] > RANK[path.relative_to(HOST).parts[0].removesuffix(".py")]
+    }
+    assert backwards == EXCEPTIONS
+
+
+def test_physics_does_no_input_or_output_and_the_commands_do_no_physics():
+    libraries = {name.split(".")[0] for _, name in pairs("host/graybody/physics")}
+    assert libraries <= {
+        "graybody",
+        "numpy",
+        "scipy",
+        "ht",
+        "math",
+        "dataclasses",
+        "collections",
+        "functools",
+        "typing",
+    }
+    assert not [name for _, name in ours("host/graybody/cli") if name.startswith("graybody.physics")]
+
+
+def test_the_emulator_shares_no_physics_with_the_analysis():
+    allowed = (
+        "graybody.rig.",
+        "graybody.errors",
+        "graybody.firmware",
+        "graybody.sensors.thermocouple_coefficients",
+        "graybody_",
+    )
+    assert not [name for _, name in ours("tools/graybody_emulator") if not name.startswith(allowed)]
+
+
+def test_the_wheel_lists_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"][
+        "packages"
+    ]
+    assert {".".join(path.relative_to(HOST.parent).parts[:-1]) for path in HOST.rglob("__init__.py")} <= set(
+        listed
+    )

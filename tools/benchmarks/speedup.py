@@ -1,0 +1,68 @@
+"""Three driven points beside three steps of constant power, on the same virtual bench."""
+
+import math
+
+import tomlkit
+
+from benchmarks.direct import drive
+from benchmarks.random_benches import RISES_K, constant_power, print_table
+from graybody.control.supply import most_power
+from graybody.examples import rig_text
+from graybody.rig.load import parse_rig
+from graybody_emulator.bench import Bench
+from graybody_emulator.benches import make_bench
+
+_SEED = 0
+
+
+def default_bench(emissivity: float, interval_s: float = 1.0) -> Bench:
+    rig = tomlkit.parse(rig_text("enclosure")).unwrap()
+    rig["node"]["interval"] = f"{interval_s} s"
+    return make_bench(parse_rig(tomlkit.dumps(rig)), emissivity, _SEED)
+
+
+def _floor_s(bench: Bench) -> float:
+    """Full power all the way to the highest rise, with no stop."""
+    while bench.kelvin("sample") - bench.kelvin("enclosure") < RISES_K[-1]:
+        bench.advance(1, [1.0])
+    assert sum(bench.network.watts) < 1.01 * most_power(bench.rig.heater)
+    return bench.time_s
+
+
+def _row(emissivity: float) -> list[object]:
+    run = drive(default_bench(emissivity))
+    driven = run.result()
+    # The shortest steps, in quarters of a time constant, at whose end all three points are steady.
+    for quarters in range(12, 40):
+        settled = constant_power(
+            lambda interval_s: default_bench(emissivity, interval_s), quarters / 4
+        ).result()
+        if [point.status for point in settled.points] == ["steady"] * len(RISES_K):
+            break
+    pairs = zip(driven.points, settled.points, strict=True)
+    ends = [round(event.time_s) for event in run.table.events if event.kind == "point"]
+    overshoot = max(max(run.true_rise_K[:end]) - rise for end, rise in zip(ends, RISES_K, strict=True))
+    return [
+        emissivity,
+        f"{driven.duration_s / 60:.0f} min",
+        f"{settled.duration_s / 3600:.1f} h",
+        f"{math.floor(settled.duration_s / driven.duration_s)} ×",
+        f"{driven.emissivity.U95 / settled.emissivity.U95:.2f}",
+        f"{max(fast.emissivity.U95 / slow.emissivity.U95 for fast, slow in pairs):.2f}",
+        f"{max(overshoot, 0):.2f} K",
+        f"{_floor_s(default_bench(emissivity)) / 60:.1f} min",
+    ]
+
+
+def main() -> None:
+    headings = [
+        "ε",
+        "Driven",
+        "Constant power",
+        "Sooner",
+        "U95 ratio",
+        "Worst point's",
+        "Overshoot",
+        "Heater's floor",
+    ]
+    print_table(headings, map(_row, (0.9, 0.1)))
