@@ -36,7 +36,7 @@ from graybody_protocol import messages as m
 from graybody_protocol.framing import Deframer, frame
 
 DAYS = 14
-BACKLOG = 200_000
+BACKLOG = 100_000
 IDLE_S = 300  # the longest wait between two live results
 _DAY = 86_400
 _BOOT = 7
