@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class Record:
     def pieces(self) -> list[tuple[int, int]]:
         """The unbroken stretches, as ranges of rows."""
         edges = sorted({0, *self.gaps, len(self)})
-        return list(zip(edges[:-1], edges[1:], strict=True))  # noqa: RUF007
+        return list(pairwise(edges))
 
     def row_at(self, time_s: float) -> int:
         return int(np.searchsorted(self.time, time_s - 1e-6))

@@ -1,6 +1,7 @@
 """Split a record into stages: stretches with one set-point each."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -36,12 +37,27 @@ def planned_stages(record: Record) -> list[Stage]:
     return stages
 
 
-def _unplanned(record: Record, planned: list[Stage]) -> list[tuple[int, int]]:
-    edges = sorted({0, len(record), *record.gaps, *(row for s in planned for row in (s.start, s.stop))})
+def _spent(record: Record) -> list[tuple[int, int]]:
+    """The rows of each step that gave a point, with the tries that a stop or a gap cut short."""
+    spans, first_s = [], None
+    for event in record.events:
+        if event.kind == "step" and first_s is None:
+            first_s = event.time_s
+        elif event.kind in ("point", "unfinished", "done"):
+            if event.kind == "point":
+                start_s = event.data["start_s"] if first_s is None else first_s
+                spans.append((record.row_at(start_s), record.row_at(event.time_s + 1e-3)))
+            first_s = None
+    return spans
+
+
+def _unplanned(record: Record) -> list[tuple[int, int]]:
+    spent = _spent(record)
+    edges = sorted({0, len(record), *record.gaps, *(row for span in spent for row in span)})
     return [
         (start, stop)
-        for start, stop in zip(edges, edges[1:], strict=False)  # noqa: RUF007
-        if stop - start >= MIN_READINGS and not any(s.start <= start < s.stop for s in planned)
+        for start, stop in pairwise(edges)
+        if stop - start >= MIN_READINGS and not any(first <= start < last for first, last in spent)
     ]
 
 
@@ -90,7 +106,7 @@ def _found_stages(power: Array, rise: Array, start: int, stop: int) -> list[Stag
 def power_stages(record: Record, power: Array, rise: Array) -> list[Stage]:
     """Each heated stage: those of the plan, and elsewhere those found from the power itself."""
     planned = planned_stages(record)
-    found = [stage for rows in _unplanned(record, planned) for stage in _found_stages(power, rise, *rows)]
+    found = [stage for rows in _unplanned(record) for stage in _found_stages(power, rise, *rows)]
     return sorted(planned + found, key=lambda stage: stage.stop)
 
 
@@ -115,6 +131,4 @@ def level_stages(record: Record, drive: Array) -> list[Stage]:
     planned = planned_stages(record)
     if planned:
         return planned
-    return sorted(
-        (s for rows in _unplanned(record, []) for s in _plateaus(drive, *rows)), key=lambda s: s.stop
-    )
+    return sorted((s for rows in _unplanned(record) for s in _plateaus(drive, *rows)), key=lambda s: s.stop)

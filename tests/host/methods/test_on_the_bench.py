@@ -31,9 +31,20 @@ def test_the_interval_holds_on_random_benches(time_constants, benches):
     ("method", "changes", "warnings"),
     [
         ("enclosure", {"enclosure": {"emissivity": "same"}, "plan": {"rises": ["30 K"]}}, set()),
-        ("enclosure", {"gas": {"species": "helium", "pressure": "5 Pa"}, "plan": {"rises": ["30 K"]}}, {"gas_conduction"}),
-        ("enclosure", {"gas": {"species": "argon", "pressure": "50 Pa", "pumping_speed": "2 L/s"}, "plan": {"rises": ["30 K"]}}, {"gas_conduction"}),
-        ("rate-ratio", {"gas": VACUUM}, set()),
+        (
+            "enclosure",
+            {"gas": {"species": "helium", "pressure": "5 Pa"}, "plan": {"rises": ["30 K"]}},
+            {"gas_conduction"},
+        ),
+        (
+            "enclosure",
+            {
+                "gas": {"species": "argon", "pressure": "50 Pa", "pumping_speed": "2 L/s"},
+                "plan": {"rises": ["30 K"]},
+            },
+            {"gas_conduction"},
+        ),
+        ("rate-ratio", {"gas": VACUUM, "samples": {"bare": None}, "channel": {"bare": None}}, set()),
         ("glazing", {"gap": {"orientation": "hot-below"}}, {"convection_likely"}),
         ("glazing", {"gap": {"orientation": "vertical", "height": "300 mm"}}, {"convection_likely"}),
         ("flux-reference", {"gap": None, "gas": VACUUM}, set()),
@@ -41,11 +52,17 @@ def test_the_interval_holds_on_random_benches(time_constants, benches):
         ("flux-chamber", {"plan": {"rises": ["25 K"]}}, {"rise_too_large"}),
         (
             "flux-chamber",
-            {"gap": None, "samples": {"second": {"emissivity": "0.05 ± 0.003"}, "third": {"emissivity": "0.95 ± 0.003"}}},
+            {
+                "gap": None,
+                "samples": {
+                    "second": {"emissivity": "0.05 ± 0.003"},
+                    "third": {"emissivity": "0.95 ± 0.003"},
+                },
+            },
             set(),
         ),
     ],
-)  # fmt: skip
+)
 def test_the_other_forms_of_a_method(method, changes, warnings):
     result = drive(bench(method, 0.6, 3, node=QUICK, **changes)).result()
     assert holds(result.emissivity, 0.6)
