@@ -28,10 +28,11 @@ def test_each_code_is_what_is_on_the_terminals(boards):
             assert code * source.scale == pytest.approx(expected, abs=TOLERANCE[source.mode]), name
 
 
-def test_both_interpreters_send_the_same_readings():
+def test_both_interpreters_send_the_same_readings_whenever_the_host_connects():
     runs = []
-    for boot in (cpython.boot, micropython.boot):
+    for boot, late_s in ((cpython.boot, 0), (micropython.boot, 7.3)):
         with connected(bench_rig(), boot) as host:
+            host.node.skip(late_s)
             host.configure()
             host.hold(10, DUTY)
             runs.append([(reading.codes, reading.flags) for reading in host.readings.values()])

@@ -34,7 +34,8 @@ class Board:
         self.interrupt: str | None = None  # for the firmware, at its next wait
         self.jobs: deque[tuple[int, Callable[[], None]]] = deque()  # from other threads: when, and what
         self._agenda: list[tuple[int, Callable[[], None]]] = []
-        self._bench_ms = 0
+        # The bench's time starts with the first reading, so a run is the same whenever its host connects.
+        self._bench_ms: int | None = None
         self._node = node_of(bench.rig)
         self._enable = bench.rig.heater.enable_pin
         self._pwm_pins = [heater.pwm_pin for heater in bench.rig.heaters]
@@ -74,11 +75,16 @@ class Board:
         return bool(self._levels.get(self._enable))
 
     def catch_up(self) -> None:
-        self.bench.advance((self.now_ms - self._bench_ms) / 1000, self._duties)
-        self._bench_ms = self.now_ms
+        if self._bench_ms is None:
+            self.bench.advance(0, self._duties)
+        else:
+            self.bench.advance((self.now_ms - self._bench_ms) / 1000, self._duties)
+            self._bench_ms = self.now_ms
 
     def _keep_up(self) -> None:
-        if self.now_ms - self._bench_ms >= _BENCH_STEP_MS:
+        if self._bench_ms is None:
+            self._bench_ms = self.now_ms
+        elif self.now_ms - self._bench_ms >= _BENCH_STEP_MS:
             self.catch_up()
 
     def _drive_stage(self) -> None:

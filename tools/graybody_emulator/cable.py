@@ -73,11 +73,11 @@ class Cable:
         arriving = self._noise_out(data) if self.fault == "noisy_link" else data
         attended = now_ms < self.free_ms
         self.port.write(arriving, _HOLD_S if attended else 0)
-        for message in _messages(self._from_node, arriving):
-            if message[0] == m.STATUS:
-                self._status_ms = message[2]
-                if attended:
-                    self.release(now_ms)
+        heard = list(_messages(self._from_node, arriving))
+        if heard and heard[-1][0] == m.STATUS and not self._from_node.pending:  # the node has said all
+            self._status_ms = heard[-1][2]
+            if attended:
+                self.release(now_ms)
         return len(data)
 
     def listen(self, now_ms: int, timeout_s: float) -> None:
