@@ -28,7 +28,7 @@ class Campaign:
 
 
 def open_campaign(data: PathLike | Sequence[PathLike], rig: PathLike | None = None) -> Campaign:
-    paths = [data] if isinstance(data, str | os.PathLike) else list(data)
+    paths = [os.fspath(path) for path in ([data] if isinstance(data, str | os.PathLike) else data)]
     if not paths:
         raise InputError("no data file was given. Name one or more.")
     if len({os.path.realpath(path) for path in paths}) < len(paths):

@@ -54,7 +54,7 @@ def drive(bench: Bench, observer: Observer | None = None, each: Callable[[Bench]
         for name, source in wired.items()
         if source.resistor
     }
-    first = next(iter(rig.unknowns), None)
+    first = rig.measured[0]
     rows: list[list[float]] = []
     events: list[Event] = []
     true_K, true_rise_K = [], []
@@ -70,6 +70,6 @@ def drive(bench: Bench, observer: Observer | None = None, each: Callable[[Bench]
     columns = [
         Column(name, wired[name].unit, series) for name, series in zip(wired, np.array(rows).T, strict=True)
     ]
-    time_s = np.arange(len(rows)) * interval_s
+    time_s = interval_s * np.arange(len(rows), dtype=np.float64)
     table = Table("the virtual bench", columns, time_s, events=events, rig_text=rig.text, simulated=True)
     return Run(rig, table, true_K, true_rise_K)

@@ -25,10 +25,9 @@ def make_bench(rig: Rig, emissivity: float, seed: int) -> Bench:
     evacuated = rig.method in ("enclosure", "transient") and not rig.convection
     evacuated |= rig.method.startswith("flux") and not rig.gap and len(rig.references) != 2
     bench = Bench(rig, seed, HIGH_VACUUM_PA if evacuated else paths.ATMOSPHERE_PA)
-    unknowns: list[str | None] = [*rig.unknowns] or [None]
     bench.emissivities = {
         name: _FURTHER_UNKNOWNS[(place - 1) % len(_FURTHER_UNKNOWNS)] if place else emissivity
-        for place, name in enumerate(unknowns)
+        for place, name in enumerate(rig.measured)
     }
     _BUILDERS.get(rig.method, _bodies)(bench)
     return bench

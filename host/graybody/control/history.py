@@ -49,4 +49,4 @@ class History:
         raw = {name: column for name, column in zip(self._channels, columns, strict=True) if name in channels}
         record = Record.of(rig.model_copy(update={"channel": channels}), time_s, raw)
         needed = [values for name, values in record.values.items() if channels[name].role != "monitor"]
-        return record.keep(np.isfinite(needed).all(axis=0))
+        return record.keep(np.logical_and.reduce(np.isfinite(needed)))

@@ -37,7 +37,7 @@ class Monitor:
         self.bench = Instruments(rig)
         self.history = History(list(inputs(rig)))
         self._show = show
-        self._first = next(iter(rig.unknowns), None)
+        self._first = rig.measured[0]
         self._recent: deque[tuple[float, float]] = deque(maxlen=_DRIFT_READINGS)
         self._since_s, self._review_s = 0.0, _REVIEW_S[0]
 

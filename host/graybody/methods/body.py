@@ -78,7 +78,7 @@ def _part_capacity(take: Take, part: Part, kelvin: Array) -> Value:
 
 def heat_capacity(s: Signals, kelvin: Array) -> Array:
     """J/K of all the sample's parts."""
-    return sum((_part_capacity(s, part, kelvin) for part in s.body.thermal_parts), np.zeros_like(kelvin))
+    return np.zeros_like(kelvin) + sum(_part_capacity(s, part, kelvin) for part in s.body.thermal_parts)
 
 
 def most_heat_capacity(sample: Sample) -> float:

@@ -70,7 +70,7 @@ class Curve:
                 effective * (warmer.black_W - here.black_W) - warmer.net_W + here.net_W
             ) / _Warmer.STEP_K
             response = np.diag(here.capacity) + running * np.maximum(self.conductance, 0)
-            self.regression = Regression(target, columns, np.linalg.inv(response))
+            self.regression = Regression(target, columns, np.linalg.inv(response).astype(float))
             parameters = self.regression.parameters
         self.decay_per_s = float(np.max(self.conductance / here.capacity))
 

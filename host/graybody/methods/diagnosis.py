@@ -15,6 +15,7 @@ from graybody.methods.losses import rayleigh
 from graybody.methods.method import Measured
 from graybody.notice import Notice
 from graybody.physics.convection import CRITICAL_RAYLEIGH
+from graybody.physics.geometry import clearance
 from graybody.sensors.convert import nominal
 
 MIN_RISE_K = 5.0
@@ -90,11 +91,10 @@ def exchange_doubts(point: Measured) -> Iterator[Notice]:
                 f"The gas conducts over {GAS_SHARE:.0%} of the heat, so ε rests on a model of it. A rough vacuum "
                 "stops convection but not conduction. Pump to below 0.01 Pa.",
             )
-        radius = solid(s.body, nominal).outer_radius
-        clearance = (
-            solid(rig.enclosure, nominal).inner_radius - radius if rig.enclosure.has_area else 2 * radius
+        gap = clearance(
+            solid(s.body, nominal), solid(rig.enclosure, nominal) if rig.enclosure.has_area else None
         )
-        if np.mean(rayleigh(s, s["sample"], s["enclosure"], clearance)) > _CHAMBER_RAYLEIGH:
+        if np.mean(rayleigh(s, s["sample"], s["enclosure"], gap)) > _CHAMBER_RAYLEIGH:
             yield Notice(
                 "convection_likely",
                 "At this pressure the gas is likely to convect, which is not modelled, so ε is too high. "

@@ -44,7 +44,7 @@ class FluxChamber(FluxMethod):
         black = black_flux(s["hot"], kelvin)
         if s.rig.references:
             c, h = _calibration(s)
-            gas = h * (s["hot"] - kelvin)
+            gas: Value = h * (s["hot"] - kelvin)
             emissivity = (flux - gas) / (c * black)
         else:
             gas = gas_flux(s, kelvin)
@@ -60,7 +60,7 @@ class FluxChamber(FluxMethod):
 
     def doubts(self, point: Measured) -> Iterator[Notice]:
         s = point.signals
-        known = [s(s.rig.samples[name].emissivity) for name in s.rig.references]
+        known = [float(s(s.rig.samples[name].emissivity)) for name in s.rig.references]
         if not known:
             yield from self.gas_doubts(point)
         elif abs(known[0] - known[1]) < 0.3:

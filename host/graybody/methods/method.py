@@ -164,7 +164,7 @@ class SteadyMethod(Method):
         fine = Window(window.record, window.rows.start, window.rows.stop, 16 * STEADY_BINS)
         edges = bin_edges(0, len(fine.time_s), STEADY_BINS)
         time_s, thinning = bin_means(fine.time_s, edges), np.sqrt((len(edges) - 1) / len(fine.time_s))
-        for sample in window.rig.unknowns or [None]:
+        for sample in window.rig.measured:
             with np.errstate(all="ignore"):
                 series = self.judged(Signals(fine, sample=sample)) + np.zeros_like(fine.time_s)
             noise, scale = white_noise(series) * thinning, max(abs(float(series.mean())), 0.2)
@@ -197,9 +197,7 @@ class SteadyMethod(Method):
 
     def measure_stage(self, record: Record, stage: Stage) -> list[Measured]:
         window = self.locate(record, stage)
-        return (
-            [self.point(window, sample, 0, {}) for sample in record.rig.unknowns or [None]] if window else []
-        )
+        return [self.point(window, sample, 0, {}) for sample in record.rig.measured] if window else []
 
     def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:
         rig = records[0].rig
@@ -221,7 +219,7 @@ class SteadyMethod(Method):
                 windows_of(reference), key=lambda other: abs(other.role("sample", reference).mean() - kelvin)
             )
 
-        jobs = [(window, sample) for sample in rig.unknowns or [None] for window in windows_of(sample)]
+        jobs = [(window, sample) for sample in rig.measured for window in windows_of(sample)]
         apart = [name for name in rig.references if rig.samples[name].run]
         return [
             self.point(

@@ -316,6 +316,11 @@ class Rig(Section):
         return [name for name in self.samples if name not in self.references]
 
     @property
+    def measured(self) -> list[str | None]:
+        """The samples to find ε for. The one [sample] has no name."""
+        return [*self.unknowns] or [None]
+
+    @property
     def heated_role(self) -> str:
         """Where the heater sits."""
         return "hot" if self.channels("hot") else "sample"

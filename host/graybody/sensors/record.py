@@ -14,7 +14,7 @@ from graybody.sensors.convert import Conversion, Take, mean_of, nominal
 from graybody.tables.table import Event
 
 
-def heater_power(rig: Rig, sample: str | None, role: Callable[[str], Array], take: Take) -> Value:
+def heater_power(rig: Rig, sample: str | None, role: Callable[[str], Value], take: Take) -> Value:
     """Watts in the heater itself: given, from U·I, or from one of them and R."""
     if rig.has("power", sample):
         return role("power")
