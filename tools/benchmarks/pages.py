@@ -79,7 +79,7 @@ def main() -> None:
         savetxt_s = _seconds(lambda: np.savetxt(folder / "peer.csv", numbers, delimiter=","))
     drawn = view["curves"]["panels"][0]["traces"][0]
     print("| Task | CPU time | Against |\n|---|---|---|")
-    print(f"| Write the demo's report, after its analysis | {report_s:.1f} s | |")
+    print(f"| Write the demo's report, with the analysis done and Matplotlib loaded | {report_s:.1f} s | |")
     print(
         f"| Live page: first read | {first_s:.1f} s | {first_s / fetch_s:.1f} × `sqlite3` fetching the rows |"
     )

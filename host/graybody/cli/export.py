@@ -1,12 +1,15 @@
 """graybody export: readings or results for a spreadsheet."""
 
 import argparse
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 from graybody.errors import InputError
 from graybody.output.files import check_target, replacing
 from graybody.output.text import printable
+
+_LONG = 300_000  # rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +55,10 @@ def run(arguments: argparse.Namespace) -> int:
         if path.suffix.lower() == ".csv":
             sheets.write_csv(main, draft)
         else:
+            if main.length > _LONG:
+                print(
+                    f"A workbook of {main.length} rows takes minutes. CSV is much quicker.", file=sys.stderr
+                )
             sheets.write_xlsx([main, *details, *export.context_sheets(campaign)], draft)
-    print(f"Wrote {len(main.columns[0][1])} rows to {printable(str(path))}")
+    print(f"Wrote {main.length} rows to {printable(str(path))}")
     return 0

@@ -93,7 +93,7 @@ def _legend(axes: Axes, entries: Sequence[tuple[Any, str]], width: float) -> Non
 class _Readings:
     """One file's curves, thinned once for every size of the figure."""
 
-    def __init__(self, table: Table, rig: Rig, windows: dict[tuple[float, float], int]) -> None:
+    def __init__(self, table: Table, rig: Rig, windows: dict[tuple[float, float], str]) -> None:
         assert table.time_s is not None
         timed = np.isfinite(table.time_s)
         time_s = table.time_s[timed]
@@ -126,11 +126,11 @@ class _Readings:
                 axes.update_datalim([(self.time_s[0] / size, 0)])
             axes.set_ylabel(f"{panel.quantity} ({_label(panel.unit)})")
             axes.margins(x=0, y=0.12 if axes is column[0] else 0.08)
-        numbered = {number: window for window, number in self.windows.items()}
-        if max(numbered, default=0) > 1 and len(numbered) <= MAX_BARS:
+        numbered = {number: window for window, number in self.windows.items() if number}
+        if len(numbered) <= MAX_BARS:
             for number, (start_s, end_s) in numbered.items():
                 place = {"transform": column[0].get_xaxis_transform(), "ha": "center", "va": "top"}
-                column[0].text((start_s + end_s) / 2 / size, 0.985, str(number), color="#0072b2", **place)
+                column[0].text((start_s + end_s) / 2 / size, 0.985, number, color="#0072b2", **place)
         column[-1].set_xlabel(f"Time ({unit})")
         return figure
 
@@ -262,7 +262,7 @@ def drawings(campaign: Campaign, result: Result) -> dict[str, Drawing]:
         table = converted(raw, rig)
         if table.time_s is not None and panels(rig, table.columns):
             windows = {
-                (point.start_s, point.end_s): number
+                (point.start_s, point.end_s): str(number) if len(surface.points) > 1 else ""
                 for surface in found
                 for number, point in enumerate(surface.points, 1)
                 if point.file == file

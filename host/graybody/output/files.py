@@ -20,6 +20,8 @@ def check_target(path: Path, *, force: bool, inputs: Iterable[str | os.PathLike[
             raise InputError(
                 f"{path} is an input of this command, and is never overwritten. Choose another name."
             )
+    if blocker := next((folder for folder in path.parents if folder.is_file()), None):
+        raise InputError(f"{blocker} is a file, so it cannot hold {path.name}. Choose another folder.")
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is a folder or a device. Give the name of a file.")
     if path.exists() and not force:

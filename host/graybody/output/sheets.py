@@ -38,8 +38,12 @@ class Sheet:
         columns: list[tuple[str, Cells]] = [(name, [row.get(name) for row in rows]) for name in names]
         return cls(title, [(name, cells) for name, cells in columns if any(c is not None for c in cells)])
 
+    @property
+    def length(self) -> int:
+        return len(self.columns[0][1])
+
     def rows(self) -> Iterator[tuple[Any, ...]]:
-        for start in range(0, len(self.columns[0][1]), _CHUNK):
+        for start in range(0, self.length, _CHUNK):
             parts = [cells[start : start + _CHUNK] for _, cells in self.columns]
             yield from zip(*(p.tolist() if isinstance(p, np.ndarray) else p for p in parts), strict=True)
 

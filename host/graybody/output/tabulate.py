@@ -58,6 +58,11 @@ def surfaces(result: Result) -> list[Surface]:
     return found
 
 
+def _renamed(losses: dict[str, float]) -> dict[str, float]:
+    """The user names the losses, and may have taken the word that the balance needs."""
+    return {f"loss.{name}" if name == "radiation" else name: flow for name, flow in losses.items()}
+
+
 def heat_balances(result: Result) -> list[Heat]:
     balances = []
     for surface in surfaces(result):
@@ -70,10 +75,8 @@ def heat_balances(result: Result) -> list[Heat]:
                 radiated = point.radiated_W
             else:
                 continue
-            # The user names the losses, and may have taken the word.
-            named = {f"loss.{name}" if name == "radiation" else name: flow for name, flow in losses.items()}
-            paths = {"radiation": radiated} | named
-            balances.append(Heat(surface.name, number, supplied, paths, point.losses_u_W, unit))
+            paths = {"radiation": radiated} | _renamed(losses)
+            balances.append(Heat(surface.name, number, supplied, paths, _renamed(point.losses_u_W), unit))
     return balances
 
 

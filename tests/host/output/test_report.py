@@ -88,6 +88,7 @@ def test_figures_are_saved_for_a_paper(point, tmp_path):
         (["-o", "rig.toml", "--force"], "never overwritten"),
         (["-o", "page.pdf"], "print that page"),
         (["-o", ".", "--force"], "folder"),
+        (["-o", "old.html/page.html"], "cannot hold"),
     ],
 )
 def test_a_refusal_changes_nothing(point, tmp_path, capsys, more, complaint):
@@ -134,6 +135,15 @@ def test_every_symbol_of_a_formula_is_explained(method):
     }
     upright = re.sub(r"d?<i>.*?</i>(<sub>.*?</sub>)?", " ", "".join(equation.lines(formula)))
     assert not re.search(r"(?<![a-z])(?!in |or )[A-Za-zα-ω]{1,2}(?![a-z])", upright)
+
+
+def test_a_loss_named_radiation_is_kept_apart(point, tmp_path):
+    (tmp_path / "rig.toml").write_text(
+        RIG + '[loss.radiation]\nconductance = "10 ± 1 mW/K"', encoding="utf-8"
+    )
+    [heat] = heat_balances(graybody.analyze("my data.csv", "rig.toml"))
+    assert heat.paths == pytest.approx({"radiation": 4.0, "loss.radiation": 1.0})
+    assert heat.u["loss.radiation"] == pytest.approx(0.1)
 
 
 def test_a_notebook_shows_the_result(point, markup, tmp_path):

@@ -11,6 +11,7 @@ import pytest
 
 from graybody.cli import main, watch
 from graybody.examples import rig_text
+from graybody.methods.registry import METHODS
 from graybody.output.live import Follower
 from graybody.output.server import host_is_ours
 from graybody.output.watch import watching
@@ -100,6 +101,13 @@ def test_a_spike_shows_at_every_zoom(recording):
         values = curves["panels"][0]["traces"][0]["values"]
         assert len(values) == len(curves["time_s"]) == rows
         assert max(values) - min(values) == pytest.approx(100, abs=3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_methods_temperatures_fluxes_and_powers_are_drawn(finished, served, method):
+    view = json.loads(ask(served(finished(method)).url, "/view.json")[1])
+    drawn = {trace["name"] for panel in view["curves"]["panels"] for trace in panel["traces"]}
+    assert drawn == {c["name"] for c in view["status"]["channels"] if c["unit"] not in ("V", "A")}
 
 
 def test_a_file_that_is_swapped_is_followed_anew(recording, tmp_path):

@@ -221,9 +221,10 @@ function draw() {
 }
 
 function contact(made) {
-  document.body.classList.toggle("lost", !made);
-  byId("lost").hidden = made;
-  if (made) return;
+  const ended = view?.status.state === "done"; // then nothing shown is out of date
+  byId("closed").hidden = made || !ended;
+  byId("lost").hidden = made || ended;
+  if (!document.body.classList.toggle("lost", !made && !ended)) return;
   document.title = "no contact · graybody";
   byId("lost-since").textContent = heardAt ? `What is below is from ${heardAt.toLocaleString()}.` : "";
 }
