@@ -22,16 +22,20 @@ _WRAPPERS = [
     for pattern in (
         rb"b'(.*?)(?:\\r)?(?:\\n)?'",
         rb"[(\[](?=.*, )([^()\[\]\n]*)[)\]]",
-        rb'"(?=.*[;\t]|.*,.*[,.]|.*\..*,|.*,[^\d])((?:[^"\n]|"")*)"',
+        rb'"(?![-+]?\d+,\d+"\r?$)(?=.*[,;\t])((?:[^"\n]|"")*)"',
     )
 ]
+_LONGEST = 2000  # no board prints longer lines
 Words = tuple[str, ...]  # what stands before each value of a line, and after the last
 
 
 def as_table(source: Source) -> Source:
     """The source rewritten with a tab between its values, line for line; or itself, if it is a table."""
+    lengths = sorted(map(len, source.sample()))
+    if not lengths or lengths[len(lengths) // 2] > _LONGEST:
+        return source
     source = _unwrapped(source)
-    lines = source.sample()
+    lines = [line for line in source.sample() if len(line) <= _LONGEST]
     shapes = Counter(map(cells.shape, lines))
     prefixed = sum(count for line, count in shapes.items() if _is_prefixed(line)) > len(lines) / 2
     if not prefixed and not _is_labelled(lines, shapes):
@@ -57,7 +61,7 @@ def as_table(source: Source) -> Source:
 
 def _unwrapped(source: Source) -> Source:
     """Take off what Python prints around a row, or the quotes that a spreadsheet puts around a whole line."""
-    lines = [line.encode() for line in source.sample()]
+    lines = [line.encode() for line in source.sample() if len(line) <= _LONGEST]
     for wrapper in _WRAPPERS:
         if sum(wrapper.match(line) is not None for line in lines) > len(lines) / 2:
             return replace(source, data=wrapper.sub(lambda line: line[1].replace(b'""', b'"'), source.data))

@@ -87,7 +87,8 @@ def read_stamps(strings: Strings) -> Readings:
     for text, rows, digits in _shapes(strings):
         kind = cells.classify(text)
         readings.held[rows] = 0 if kind == cells.BLANK else 1 if kind == cells.MARKER else 2
-        if kind == cells.STAMP and (form := stamp_form(cells.clean(text))):
+        plain = cells.clean(text)
+        if kind == cells.STAMP and _digit_count(plain) == text.count("0") and (form := stamp_form(plain)):
             readings.put(rows, _stamps_of_one_form(form, digits.of(rows, text)))
     return readings
 

@@ -9,6 +9,7 @@ from graybody.tables.cells import BLANK, MARKER, NUMBER, STAMP, TEXT
 from graybody.tables.units import is_time_name, is_unit, known_unit, split_unit
 
 _REACH = 40  # lines above the first row
+_LONGEST_TYPED = 5000  # characters; the search for names with spaces takes the square of this
 _COMMENT = re.compile(r"^\s*(?:#+|%|//)\s*(?=[^\s,;#])")
 _RULE = re.compile(r"[-=_*~+|,;:\s\"]*")
 _REMARKS = re.compile(r"comment|note|remark|event|mark|label|status|alarm|flag|lgr s/n|kommentar", re.I)
@@ -126,7 +127,7 @@ def _splits(line: str, whole: str, delimiter: str) -> list[list[str]]:
         return ways
     ways = [cells.split(line, other) for other in "\t;," if other in line]
     ways.append(re.split(r"\s*\t\s*| {2,}", line.strip()))
-    if delimiter in " \t":
+    if delimiter in " \t" and len(line) < _LONGEST_TYPED:
         for text in (line, whole):
             ways.append(cells.split(text, " "))
             ways.append(re.split(r"\s+(?![(\[°\s])(?![^(\[]*[)\]])", text.strip()))
@@ -158,6 +159,8 @@ def _score(row: list[str], kinds: str) -> float:
     timed = any(is_time_name(cell) and not cell.endswith(":") for cell in used)
     if STAMP in found or not (timed or all(cell.isdigit() for cell in numbers)):
         return 0
+    if not timed and len(used) > 1 and found[1:].count(BLANK) == len(used) - 1:
+        return 0  # a title that a spreadsheet has padded
     if numbers and not timed and (found[0] == NUMBER or len(numbers) == 1 == words):
         return 0  # an event, or a setting and its value
     return (words + len(numbers) / 2 + (0.5 if found[0] == BLANK else 0)) / len(used)

@@ -17,7 +17,7 @@ Settings = dict[str, list[str]]
 
 
 def is_labview(source: Source) -> bool:
-    return source.data.startswith(b"LabVIEW Measurement")
+    return re.search(rb"^LabVIEW Measurement", source.data[:500], re.MULTILINE) is not None
 
 
 def take_segments(source: Source) -> dict[int, Settings]:
@@ -28,7 +28,10 @@ def take_segments(source: Source) -> dict[int, Settings]:
     pieces, line, done = [], source.first_line, 0
     for match in _SEGMENT.finditer(source.data) if source.data.count(b"***End_of_Header") > 1 else ():
         line += source.data.count(b"\n", done, match.start())
-        rows = [text.rstrip("\r").split(source.delimiter) for text in source.text(*match.span()).split("\n")]
+        rows = [
+            cells.split(text.rstrip("\r"), source.delimiter)
+            for text in source.text(*match.span()).split("\n")
+        ]
         blanked = b"\n" * (len(rows) - 1) if segments else match[0]
         segments[line] = {row[0]: row for row in rows}
         pieces += [source.data[done : match.start()], blanked]

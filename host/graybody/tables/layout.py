@@ -18,7 +18,7 @@ from graybody.tables.units import is_time_name
 # The line of names in LabVIEW, BenchLink, Keithley and Graphtec files. Their settings above it are
 # tables too, and may be longer than a short run.
 _KNOWN_NAMES = re.compile(
-    rb'^"?(X_Value|Scan(?="?[,;\t]"?(Time|\d))|Scan Sweep Time \(Sec\)|Index(?=[,;\t]Reading)'
+    rb'^"?(X_Value|Scan(?="?[,;\t]"?(Time|\d))|Scan Sweep Time \(Sec\)|Index(?=[,;\t]Reading)|Reading(?=[,;\t]Unit)'
     rb'|(Number|No\.)(?="?[,;\t]"?Date&Time))"?[,;\t]',
     re.MULTILINE,
 )

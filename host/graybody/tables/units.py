@@ -62,6 +62,7 @@ _TIME_WORD = re.compile(
     r"|tijd|tid|czas|aika|время|x value)(?![a-z])|时间|時間|時刻"
 )
 _NOT_AN_AXIS = re.compile(r"\b(constant|delta|step|interval|delay|dead|rise|settling|remaining|zone)\b")
+_LONGEST_NAME = 300
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _TAIL = re.compile(r"(.*\S)\s*(?:\sin\s|[/,_ ]|(?=°))\s*((?:deg(?:rees?)?[ _.]?|°\s?)[CFKcfk]|[^\s/,_]+)")
 _SHORT_TAIL = re.compile(r"(.*?\S)\s*(?:\sin\s|[/,_ ])?\s*((?:[Dd]eg(?:rees?)?[ _.]?|°\s?)[CFKcfk])")
@@ -100,6 +101,8 @@ def is_time_name(name: str) -> bool:
 def split_unit(heading: str) -> tuple[str, str | None]:
     """A heading as its bare name and its unit: "Rod (°C)" is ("Rod", "degC")."""
     text = _plain(heading)
+    if len(text) > _LONGEST_NAME:
+        return text, None
     for match in reversed(list(_BRACKETS.finditer(text))):
         inside = (match[1] or match[2] or match[3] or "").strip()
         bare = " ".join((text[: match.start()] + " " + text[match.end() :]).split())
