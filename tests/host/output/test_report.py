@@ -142,7 +142,7 @@ def test_a_loss_named_radiation_is_kept_apart(point, tmp_path):
         RIG + '[loss.radiation]\nconductance = "10 ± 1 mW/K"', encoding="utf-8"
     )
     [heat] = heat_balances(graybody.analyze("my data.csv", "rig.toml"))
-    assert heat.paths == pytest.approx({"radiation": 4.0, "loss.radiation": 1.0})
+    assert heat.paths == pytest.approx({"radiation": 4.0, "loss.radiation": 1.0, "gas": 0.0})
     assert heat.u["loss.radiation"] == pytest.approx(0.1)
 
 
