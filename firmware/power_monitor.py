@@ -64,12 +64,11 @@ class PowerMonitor(Chip):
         if self.get(register) != setting:
             raise ChipError(NO_ANSWER)
         self._ready_bit()
-        early = self._ready_bit()
         yield self.WAIT_MS
         ready = self._ready_bit()
         results = self._agreed_results()
         self._identify()  # a bus that sticks at 0 or 1 agrees with itself
-        if early or not ready:
+        if not ready or self._ready_bit():  # it never finished, or it always says so
             raise ChipError(FROZEN)
         for channel, (which,) in inputs:
             codes[channel] = results[which]
