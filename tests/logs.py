@@ -43,7 +43,19 @@ def holding(rise, emissivity=0.9):
     return emissivity * SIGMA * AREA * ((WALL + rise) ** 4 - WALL**4)
 
 
-def log(power, seconds, *, emissivity=0.9, step=10.0, start=WALL, noise=0.01, seed=0, wall=None, leak=None):
+def log(
+    power,
+    seconds,
+    *,
+    emissivity=0.9,
+    step=10.0,
+    start=WALL,
+    noise=0.01,
+    seed=0,
+    wall=None,
+    leak=None,
+    growth=0.0,
+):
     """`power` is a function of time and temperature, `wall` of time, and `leak` gives W/K at a time."""
     time = np.arange(0, seconds, step)
     walls = np.array([wall(t) if wall else WALL for t in time])
@@ -53,7 +65,9 @@ def log(power, seconds, *, emissivity=0.9, step=10.0, start=WALL, noise=0.01, se
 
         def rate(T, t=t, row=row):
             conducted = leak(t) * (T - walls[row]) if leak else 0
-            return (watts[row] - conducted - emissivity * SIGMA * AREA * (T**4 - walls[row] ** 4)) / CAPACITY
+            return (watts[row] - conducted - emissivity * SIGMA * AREA * (T**4 - walls[row] ** 4)) / (
+                CAPACITY * (1 + growth * (T - WALL))
+            )
 
         now += step * rate(now + step / 2 * rate(now))
     normal = np.random.default_rng(seed).normal

@@ -12,6 +12,10 @@ from graybody.physics.radiation import black_flux
 from graybody.windows.statistics import integral, slope_weights
 
 
+def bend(s: Signals) -> Array:
+    return (s["sample"] - s.window.role("sample").mean()) ** 2 / 2
+
+
 @dataclass(frozen=True)
 class Balance:
     """C·dT/dt = net_W − εz·black_W, bin by bin."""
@@ -23,9 +27,11 @@ class Balance:
     black_W: Array
 
     @classmethod
-    def of(cls, s: Signals) -> "Balance":
+    def of(cls, s: Signals, growth_per_K: Value = 0.0) -> "Balance":
+        """Where the heat capacity grows with temperature, `kelvin` is the enthalpy over its value mid-window."""
+        kelvin = s["sample"] + growth_per_K * bend(s)
         black_W = area(s.body, s) * black_flux(s["sample"], s["enclosure"])
-        return cls(s.window.time_s, s["sample"], s.power, body_losses(s), np.asarray(black_W))
+        return cls(s.window.time_s, kelvin, s.power, body_losses(s), np.asarray(black_W))
 
     @property
     def net_W(self) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from graybody.arrays import Array, Value
+from graybody.arrays import Value
 from graybody.errors import NoResultError
 from graybody.methods.balance import Balance
 from graybody.methods.body import check_exchange, heat_capacity, unknown_emissivity
@@ -15,24 +15,26 @@ from graybody.methods.method import LOSS, Measured, Method, Terms, trials_for
 from graybody.methods.regression import Regression
 from graybody.methods.signals import Signals
 from graybody.notice import Notice
-from graybody.rig.quantity import Quantity
 from graybody.rig.schema import Rig
 from graybody.sensors.record import Record
 from graybody.uncertainty.propagate import propagate
 from graybody.windows.stages import Stage
+from graybody.windows.statistics import slope_weights
 
 _U_LAG = 0.2  # relative
 
 
-def equation(s: Signals, capacity: Quantity | Regression | None, into_core_W: Array | None) -> Terms:
-    balance = Balance.of(s)
+def equation(s: Signals, choice: Choice) -> Terms:
+    balance, capacity, into_core_W = Balance.of(s, s(choice.growth)), choice.capacity, choice.into_core_W
     if isinstance(capacity, Regression):
         joules_per_K: Value = 1 / capacity.solve(*balance.integrated(None))[0]
     else:
         joules_per_K = s(capacity) if capacity else balance.mean(heat_capacity(s, s["sample"]))
     losses = {name: balance.mean(loss) for name, loss in balance.losses_W.items()}
     if len(balance.time_s) > 1:
-        losses["stored"] = np.asarray(joules_per_K * s.rate("sample"))
+        losses["stored"] = np.asarray(
+            joules_per_K * (balance.kelvin @ slope_weights(balance.time_s))[..., None]
+        )
     if into_core_W is not None:
         losses["stored"] = losses["stored"] + s.factor("lag of the heater", _U_LAG) * balance.mean(
             into_core_W
@@ -51,9 +53,7 @@ def equation(s: Signals, capacity: Quantity | Regression | None, into_core_W: Ar
 
 
 def _point(choice: Choice, trials: int) -> Measured:
-    terms = propagate(
-        lambda inputs: equation(Signals(choice.window, inputs), choice.capacity, choice.into_core_W), trials
-    )
+    terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice), trials)
     return Measured(
         "steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices)
     )

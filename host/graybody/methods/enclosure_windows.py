@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graybody.arrays import Array
-from graybody.methods.balance import Balance
+from graybody.methods.balance import Balance, bend
 from graybody.methods.body import heat_capacity, most_heat_capacity
 from graybody.methods.method import rows_as_windows
 from graybody.methods.regression import Regression
@@ -15,7 +15,7 @@ from graybody.rig.quantity import Quantity
 from graybody.sensors.record import Record
 from graybody.uncertainty.propagate import propagate
 from graybody.windows.stages import Stage, power_stages
-from graybody.windows.statistics import bin_edges, bin_means, integral, lagged, slope_weights
+from graybody.windows.statistics import bin_edges, bin_means, integral, lagged, slope_weights, white_noise
 from graybody.windows.steady import MIN_READINGS, drift_is_small, is_level, steady_tail
 from graybody.windows.window import Window
 
@@ -24,6 +24,8 @@ _TRIMS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6)
 _MIN_TIME_CONSTANTS = 0.25  # a shorter step says more about the heat capacity than about ε
 _FEWEST_TIME_CONSTANTS = 0.02
 _LAGS_S = np.geomspace(1, 250, 28)
+_U_GROWTH = 4e-4  # 1/K; the specific heat of common solids grows by up to twice this
+_NO_GROWTH = Quantity(0.0)
 _ELECTRICAL = ("power", "voltage", "current")
 
 
@@ -36,6 +38,7 @@ class Choice:
     capacity: Quantity | Regression | None
     notices: tuple[Notice, ...] = ()
     into_core_W: Array | None = None
+    growth: Quantity = _NO_GROWTH
 
 
 def _given_capacity(window: Window) -> Quantity | None:
@@ -46,19 +49,35 @@ def _given_capacity(window: Window) -> Quantity | None:
     return Quantity(given.value, given.u)
 
 
-def _approach_fit(record: Record, stage: Stage) -> tuple[Window, Regression]:
+def _growth(window: Window) -> Quantity:
+    """How the heat capacity changes with temperature: what the rig says, weighed with what the curve shows."""
+    s, expected = Signals(window), 0.0
+    if s.body.thermal_parts:
+        cooler, warmer = heat_capacity(s, s["sample"].mean() + np.array([-0.5, 0.5]))
+        expected = float(warmer / cooler - 1)
+    kelvin, columns = Balance.of(s, expected).integrated(None)
+    fit = Regression(kelvin, [*columns, -bend(s)])
+    share = _U_GROWTH**2 / (_U_GROWTH**2 + fit.u[-1] ** 2) if len(kelvin) > MIN_READINGS else 0.0
+    value = expected + share * float(np.clip(fit.parameters[-1], -4 * _U_GROWTH, 4 * _U_GROWTH))
+    return Quantity(
+        value, _U_GROWTH * float(np.sqrt(1 - share)), key=f"change of heat capacity in {window.name}"
+    )
+
+
+def _approach_fit(record: Record, stage: Stage) -> tuple[Window, Regression, Quantity]:
     """Leave out as little of the start as it takes to fit well: a core lags, or a pump starts."""
-    fits: list[tuple[Window, Regression]] = []
+    fits: list[tuple[Window, Regression, Quantity]] = []
     for trim in _TRIMS:
         start = stage.start + round(trim * (stage.stop - stage.start))
         if stage.stop - start >= MIN_READINGS or not fits:
             window = Window(record, start, stage.stop, _BINS)
-            fit = Regression(*Balance.of(Signals(window)).integrated(None))
-            fits.append((window, fit))
+            growth = _growth(window)
+            fit = Regression(*Balance.of(Signals(window), growth.value).integrated(None))
+            fits.append((window, fit, growth))
             if fit.rms_K <= 1.3 * window.bin_noise(record.role("sample")):
                 break
-    best = min(fit.rms_K for _, fit in fits)
-    return next((window, fit) for window, fit in fits if not fit.rms_K > 2 * best)
+    best = min(fit.rms_K for _, fit, _ in fits)
+    return next(tried for tried in fits if not tried[1].rms_K > 2 * best)
 
 
 def _fitted_capacity(window: Window, fit: Regression) -> Quantity | None:
@@ -142,7 +161,7 @@ def _after_pump_down(record: Record, stage: Stage) -> Stage:
 def choose(record: Record, stage: Stage, min_time_constants: float = _FEWEST_TIME_CONSTANTS) -> Choice | None:
     stage = _after_pump_down(record, stage)
     if stage.hold is None:
-        window, fit = _approach_fit(record, stage)
+        window, fit, growth = _approach_fit(record, stage)
         found = _fitted_capacity(window, fit)
     else:
         window = Window(record, stage.hold, stage.stop, _BINS)
@@ -169,19 +188,20 @@ def choose(record: Record, stage: Stage, min_time_constants: float = _FEWEST_TIM
         return Choice(tail, True, capacity, notices)
     if not (given or found):
         return None
-    balance = Balance.of(Signals(window))
+    balance = Balance.of(Signals(window), growth.value)
     if not use_found:
         fit = Regression(*balance.integrated(most))
     conductance = (balance.power_W.mean() - most * slope_weights(window.time_s) @ balance.kelvin) / np.mean(
         balance.kelvin - window.role("enclosure")
     )
-    long_enough = (window.end_s - window.start_s) * conductance / most >= min_time_constants
-    follows = fit.rms_K <= max(3 * window.bin_noise(record.role("sample")), 0.005 * np.ptp(balance.kelvin))
+    long_enough = (window.end_s - record.time[stage.start]) * conductance / most >= min_time_constants
+    noise = max(window.bin_noise(record.role("sample")), white_noise(fit.residual_K))
+    follows = fit.rms_K <= max(4 * noise, 0.01 * np.ptp(balance.kelvin))
     if not (long_enough and follows):
         return None
     window.trust_course(_ELECTRICAL)
     window.set_scatter("sample", None, fit.scatter)
-    return Choice(window, False, fit if use_found else None, notices)
+    return Choice(window, False, fit if use_found else None, notices, growth=growth)
 
 
 def choose_all(record: Record) -> list[Choice]:

@@ -72,7 +72,10 @@ def _shared_range(records: dict[str, Record]) -> dict[str, Window]:
 
 class RateRatio(CoolingMethod):
     name = "rate-ratio"
-    formula = "ε = ε_ref · (dT/dt) / (dT/dt)_ref in vacuum;   ε = ε_ref − (C/S) ((dT/dt) − (dT/dt)_ref) / (σ (T⁴ − Tw⁴)) in air"
+    formula = (
+        "ε = ε_ref · (dT/dt) / (dT/dt)_ref in vacuum;   "
+        "ε = ε_ref − (C/S) ((dT/dt) − (dT/dt)_ref) / (σ (T⁴ − Tw⁴)) in air"
+    )
 
     def check_rig(self, rig: Rig) -> None:
         self.require_references(rig, 1)

@@ -257,7 +257,7 @@ class Rig(Section):
     name: str = ""
     method: Annotated[str, one_of(METHODS)] = "enclosure"
     sample: Sample = Field(default_factory=Sample)
-    samples: dict[str, Sample] = {}
+    samples: dict[str, Sample] = Field(default_factory=dict)
     enclosure: Enclosure = Field(default_factory=Enclosure)
     ambient: Surface = Field(default_factory=Surface)
     cold_junction: Surface = Field(default_factory=Surface)
@@ -265,12 +265,12 @@ class Rig(Section):
     cold: Plate = Field(default_factory=Plate)
     heater: Heater = Field(default_factory=Heater)
     gas: Gas = Field(default_factory=Gas)
-    loss: dict[str, Loss] = {}
+    loss: dict[str, Loss] = Field(default_factory=dict)
     convection: Convection | None = None
     gap: Gap | None = None
     transient: Transient = Field(default_factory=Transient)
-    spool: dict[str, Spool] = {}
-    channel: dict[str, Channel] = {}
+    spool: dict[str, Spool] = Field(default_factory=dict)
+    channel: dict[str, Channel] = Field(default_factory=dict)
     node: Node | None = None
     plan: Plan | None = None
     file: File = Field(default_factory=File)

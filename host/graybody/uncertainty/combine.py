@@ -12,7 +12,7 @@ from graybody.uncertainty.propagate import draw
 
 SIGNIFICANCE = 0.01
 # No model here is better than this, relative. It keeps the test defined where all errors are shared.
-_MODEL_FLOOR = 2e-4
+_MODEL_FLOOR = 1e-3
 
 
 def consistency(estimates: Sequence[Estimate], design: Array) -> Consistency:

@@ -119,7 +119,10 @@ class Window:
             if u > 1e-3 * step:
                 shifted = Conversion(self.rig, self.raw | {name: self.raw[name] + u})[name]
                 source = Source(f"{self.name}, {name} rounding", f"resolution of {name}", rectangular=True)
-                errors.append((source, (shifted - self.channels[name].nominal) / len(names)))
+                offset = (shifted - self.channels[name].nominal) / len(names)
+                # A reading that stands still may have crossed most of a step meanwhile.
+                creep = Source(f"{self.name}, {name} creep", source.label, noise=True)
+                errors += [(source, offset), (creep, offset * np.linspace(-1, 1, len(offset)))]
         return errors
 
     def differences(self, channels: list[Response]) -> tuple[Array, float]:

@@ -154,3 +154,16 @@ def test_a_run_pumped_down_uses_the_vacuum_part_without_a_gauge(tmp_path, told):
     result = analyze(tmp_path, pumped_at_15000(), rig(gas=f'pressure = "0 Pa"\n{told}'))
     assert [point.start_s > 15000 for point in result.points] == [True]
     assert holds(result.emissivity, 0.9)
+
+
+def test_a_heat_capacity_that_grows_as_aluminium_does_leaves_a_short_step_right(tmp_path):
+    result = analyze(tmp_path, steps([100], 1200, step=2.0, growth=7e-4))
+    assert holds(result.emissivity, 0.9) and result.emissivity.U95 < 0.02
+
+
+def test_creep_within_one_step_of_a_coarse_logger_is_in_the_budget(tmp_path):
+    columns = log(lambda t, T: holding(30), 300, start=WALL + 29, noise=0)
+    columns["T"] = np.round(columns["T"] * 2) / 2
+    columns["P"] = np.full(30, holding(30))
+    columns["T"][:12] = WALL + 29 + 0.5 * (np.arange(12) % 2)
+    assert holds(analyze(tmp_path, columns, rig('heat_capacity = "130 J/K"')).emissivity, 0.9)
