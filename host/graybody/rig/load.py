@@ -84,6 +84,7 @@ def parse_rig(text: str, source: str = "the rig file") -> Rig:
         raise InputError(
             f"{source} has format {written}, and this graybody reads format {FORMAT}. Upgrade graybody."
         )
+    _refuse_blanks(text, source)
     try:
         rig = _keyed(Rig.model_validate(_with_sample_defaults(tables)), "")
         rig._text = text
@@ -95,6 +96,14 @@ def parse_rig(text: str, source: str = "the rig file") -> Rig:
     except ValueError as error:
         raise InputError(f"{source}: {error}") from None
     return rig
+
+
+def _refuse_blanks(text: str, source: str) -> None:
+    """A draft from `graybody init --from` has "?" wherever only its user knows the value."""
+    found = (re.match(r'\s*(\w+)\s*=\s*"\?[ "]', line) for line in text.split("\n"))
+    blanks = [f"{match[1]} (line {number})" for number, match in enumerate(found, 1) if match]
+    if blanks:
+        raise InputError(f'{source} is still a draft. Replace each "?" with your value: {", ".join(blanks)}.')
 
 
 def _explain_syntax(complaint: str, text: str) -> str:
