@@ -81,7 +81,7 @@ def draft_rig(table: Table, method: str, options: ReadOptions | None = None) -> 
     if given := {key: value for key, value in asdict(options or ReadOptions()).items() if value is not None}:
         parts.append(tomlkit.dumps({"file": given}).strip())
     names = {"time"}
-    parts += _time_channel(table, guesses)
+    parts += _time_channel(table)
     parts += [_channel(table, guess, names, samples if guess.role in own else []) for guess in guesses]
     for role in wanted:
         if role in own or role not in _CONSTANTS:
@@ -90,13 +90,12 @@ def draft_rig(table: Table, method: str, options: ReadOptions | None = None) -> 
     return "\n".join(map(_aligned, "\n\n".join(parts).split("\n"))) + "\n"
 
 
-def _time_channel(table: Table, guesses: list[Guess]) -> list[str]:
+def _time_channel(table: Table) -> list[str]:
     if not table.time_columns:
         return [
             '# No column was recognised as time, so each row is one steady point. Else add role = "time".'
         ]
-    # Where runs stand side by side, the time of the first column in use.
-    position = table.time_position(next((guess.position for guess in guesses if guess.role), 1))
+    position = table.time_columns[0]
     column = table.column(position)
     lines = ["[channel.time]", _column_line(table, position), 'role = "time"']
     if column.time_s is None:

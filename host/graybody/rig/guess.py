@@ -47,6 +47,8 @@ def guess_columns(table: Table, roles: tuple[str, ...]) -> list[Guess]:
         counts = column.unit is None and _BOOKKEEPING.search(_words(column))
         if column.kind == "number" and np.isfinite(column.values).any() and not timed and not counts:
             guesses.append(_guess(position, column, roles))
+    for guess in _later_runs(table, guesses):
+        guess.role = None
     if not any(guess.role == "enclosure" for guess in guesses):  # so the room is the enclosure
         for guess in guesses:
             guess.role = "enclosure" if guess.role == "ambient" else guess.role
@@ -56,6 +58,15 @@ def guess_columns(table: Table, roles: tuple[str, ...]) -> list[Guess]:
         if guess.role not in (*roles, "cold_junction") or (shared and guess.reason == "its unit"):
             guess.role = None
     return guesses
+
+
+def _later_runs(table: Table, guesses: list[Guess]) -> list[Guess]:
+    """Where runs stand side by side, the columns of all but the first. A rig has one time."""
+    if len(table.time_columns) < 2:
+        return []
+    later = [guess for guess in guesses if table.time_position(guess.position) != table.time_columns[0]]
+    names = [re.sub(r"(?i)run #?\d+", "", guess.column.name) for guess in guesses]
+    return later if len(set(names)) < len(names) else []  # else each channel of one run has its own time
 
 
 def _words(column: Column) -> str:
@@ -88,7 +99,11 @@ def _guess(position: int, column: Column, roles: tuple[str, ...]) -> Guess:
         role = next((role for role, si in ROLE_UNITS.items() if unit.measures(si)), None)
         if role == named:
             guess.role, guess.reason = role, "its name and unit"
-        elif named in (None, "sample", "hot"):  # not a gauge or a shunt that is read in volts
+        elif role != "voltage" or named in (
+            None,
+            "sample",
+            "hot",
+        ):  # not a gauge or a shunt that is read in volts
             guess.role = role
     return guess
 

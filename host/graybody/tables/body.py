@@ -159,7 +159,10 @@ def _rejoined(lines: list[str], layout: Layout) -> list[str]:
                 if more.count('"') % 2:
                     whole = " ".join(lines[first : last + 1])
                     closes = more.partition('"')[2][:1] in ("", layout.delimiter)
-                    if closes and len(cells.split(whole, layout.delimiter)) == layout.usual_width:
+                    if closes and len(cells.split(whole, layout.delimiter)) in (
+                        layout.usual_width,
+                        len(layout.kinds),
+                    ):
                         lines[first : last + 1] = [whole] + [""] * (last - first)
                     break
     return lines

@@ -64,7 +64,9 @@ _TIME_WORD = re.compile(
 _NOT_AN_AXIS = re.compile(r"\b(constant|delta|step|interval|delay|dead|rise|settling|remaining|zone)\b")
 _LONGEST_NAME = 300
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
-_TAIL = re.compile(r"(.*\S)\s*(?:\sin\s|[/,_ ]|(?=°))\s*((?:deg(?:rees?)?[ _.]?|°\s?)[CFKcfk]|[^\s/,_]+)")
+_TAIL = re.compile(
+    r"(.*\S)(?<!\sin)\s*(?:\sin\s|[/,_ ]|(?=°))\s*((?:deg(?:rees?)?[ _.]?|°\s?)[CFKcfk]|[^\s/,_]+)"
+)
 _SHORT_TAIL = re.compile(r"(.*?\S)\s*(?:\sin\s|[/,_ ])?\s*((?:[Dd]eg(?:rees?)?[ _.]?|°\s?)[CFKcfk])")
 # A lone letter after a name may be a label, as in "Probe C", unless the name says what is measured.
 _MEASURES = {
