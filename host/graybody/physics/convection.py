@@ -24,7 +24,7 @@ def _tabulated(nusselt: Callable[[float], float], grashof: Array) -> Array:
 def body_coefficient(
     model: str, gas: Gas, pascal: Value, body_K: Value, gas_K: Value, diameter: Value, length: Value
 ) -> Array:
-    """h in W/(m² K). A vertical plate's `length` is its height, a horizontal one's its area over its perimeter."""
+    """h in W/(m² K). A vertical plate's `length` is its height, a horizontal one's area over perimeter."""
     if model == "simple-horizontal-cylinder":
         return 1.32 * (np.abs(body_K - gas_K) / diameter) ** 0.25
 
@@ -33,6 +33,7 @@ def body_coefficient(
     film_K = (body_K + gas_K) / 2
     prandtl = float(np.nanmean(gas.prandtl(film_K)))
     height, width = float(np.mean(length)), float(np.mean(diameter))
+    warmer = bool(np.nanmean(body_K - gas_K) >= 0)  # a cold plate that faces up holds its air
     scale, nusselt = {
         "horizontal-cylinder": (diameter, lambda gr: ht.Nu_horizontal_cylinder_Churchill_Chu(prandtl, gr)),
         "sphere": (diameter, lambda gr: ht.Nu_sphere_Churchill(prandtl, gr)),
@@ -41,7 +42,8 @@ def body_coefficient(
             length,
             lambda gr: ht.Nu_vertical_cylinder_Popiel_Churchill(prandtl, gr, height, width),
         ),
-        "horizontal-plate": (length, lambda gr: ht.Nu_horizontal_plate_VDI(prandtl, gr, True)),
+        # Not ht's VDI form: an exponent there has the wrong sign, which raises h by up to 80 %.
+        "horizontal-plate": (length, lambda gr: ht.Nu_horizontal_plate_McAdams(prandtl, gr, warmer)),
     }[model]
     grashof = gas.grashof(film_K, pascal, body_K - gas_K, scale)
     return _tabulated(nusselt, grashof) * gas.conductivity(film_K) / scale

@@ -12,29 +12,26 @@ ATMOSPHERE_PA = 101325.0
 
 
 @dataclass(frozen=True)
-class Gas:
-    """Values at 300 K and the powers of T that carry them from 250 to 700 K."""
+class PowerLaw:
+    """A value at 300 K, and a slowly falling power of T that carries it from 250 to 700 K."""
 
+    at_300: float
+    power: float
+    bend: float
+
+    def __call__(self, kelvin: Value) -> Array:
+        ratio = np.asarray(kelvin) / 300
+        return self.at_300 * ratio ** (self.power - self.bend * np.log(ratio))
+
+
+@dataclass(frozen=True)
+class Gas:
     molar_mass: float  # kg/mol
     gamma: float
-    k_300: float  # W/(m K)
-    k_power: float
-    viscosity_300: float  # Pa s
-    viscosity_power: float
+    conductivity: PowerLaw  # W/(m K)
+    viscosity: PowerLaw  # Pa s
     accommodation: float  # on engineering surfaces
     u_accommodation: float
-
-    def conductivity(self, kelvin: Value) -> Array:
-        ratio = np.asarray(kelvin) / 300
-        return self.k_300 * ratio ** (self.k_power - self._bend * np.log(ratio))
-
-    def viscosity(self, kelvin: Value) -> Array:
-        ratio = np.asarray(kelvin) / 300
-        return self.viscosity_300 * ratio ** (self.viscosity_power - self._bend * np.log(ratio))
-
-    @property
-    def _bend(self) -> float:
-        return 0.0 if self.molar_mass < 0.01 else 0.045  # helium follows one power
 
     @property
     def molar_heat(self) -> float:
@@ -56,11 +53,18 @@ class Gas:
         )
 
 
+# Fitted to the reference correlations in CoolProp. Air's conductivity at 300 K is the handbooks'.
 GASES = {
-    "air": Gas(0.028965, 1.400, 0.0263, 0.845, 18.54e-6, 0.78, 0.85, 0.08),
-    "nitrogen": Gas(0.028013, 1.400, 0.02597, 0.825, 17.89e-6, 0.77, 0.85, 0.08),
-    "argon": Gas(0.039948, 5 / 3, 0.01784, 0.835, 22.74e-6, 0.835, 0.90, 0.06),
-    "helium": Gas(0.0040026, 5 / 3, 0.1560, 0.692, 19.93e-6, 0.692, 0.40, 0.08),
+    "air": Gas(0.028965, 1.4, PowerLaw(0.0263, 0.843, 0.055), PowerLaw(18.53e-6, 0.777, 0.066), 0.85, 0.08),
+    "nitrogen": Gas(
+        0.028013, 1.4, PowerLaw(0.02593, 0.796, -0.005), PowerLaw(17.84e-6, 0.765, 0.062), 0.85, 0.08
+    ),
+    "argon": Gas(
+        0.039948, 5 / 3, PowerLaw(0.01784, 0.832, 0.079), PowerLaw(22.74e-6, 0.831, 0.076), 0.90, 0.06
+    ),
+    "helium": Gas(
+        0.0040026, 5 / 3, PowerLaw(0.1560, 0.691, -0.004), PowerLaw(19.93e-6, 0.685, -0.012), 0.40, 0.08
+    ),
 }
 U_CONDUCTIVITY = 0.01  # relative
 

@@ -2,8 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
 
 from graybody.arrays import Value
+from graybody.physics.laplace import Outline, conduction
+
+_FAR = 6.0  # body radii
+_STEP = 0.002  # relative
 
 
 @dataclass(frozen=True)
@@ -33,37 +40,79 @@ class Solid:
         return math.pi * diameter**2 * (self.lengths[1] / 4 if self.shape == "cylinder" else diameter / 6)
 
     @property
-    def outer_radius(self) -> Value:
-        """Of the sphere that conducts as much into an endless medium."""
-        if self.shape == "sphere":
-            return self.lengths[0] / 2
-        if self.shape == "cylinder":
-            aspect, corners = self.lengths[1] / self.lengths[0], 1.0
-        else:
-            # A box is taken as a cylinder along its most unlike side; 0.98 meets the cube's known value.
-            a, b, c = sorted(self.lengths, key=_typical)
-            axis, first, second = (c, a, b) if _typical(c * a) >= _typical(b * b) else (a, b, c)
-            aspect, corners = axis / (4 * first * second / math.pi) ** 0.5, 0.98
-        # Smythe's fit for a cylinder. Over the root of the area it hardly depends on the shape.
-        per_root_area = (8 + 6.95 * aspect**0.76) / (2 * math.pi * (1 + 2 * aspect)) ** 0.5
-        return corners * per_root_area * self.area**0.5 / (4 * math.pi)
+    def typical(self) -> "Solid":
+        """One set of plain numbers that stands for all the trials."""
+        return Solid(self.shape, tuple(float(f"{np.median(length):.4g}") for length in self.lengths))
 
     @property
-    def inner_radius(self) -> Value:
-        """Of the hollow sphere that a small body at the centre would take for this wall."""
-        if self.shape == "sphere":
-            return self.lengths[0] / 2
-        sides = self.lengths
-        if self.shape == "cylinder":
-            sides = (0.921 * sides[0], 0.921 * sides[0], sides[1])  # the square duct with a tube's radius
-        # This power joins the image sums of two planes (2 ln 2) and of a cube (1.7476).
-        return 1 / (2 * math.log(2) * sum(side**-4.74 for side in sides) ** (1 / 4.74))
+    def outline(self) -> Outline:
+        sides = (self.lengths[0],) * (3 - len(self.lengths)) + self.lengths
+        return Outline(self.shape, tuple(float(side) / 2 for side in sides))
+
+    def turned(self, turn: int) -> "Solid":
+        """A box with its sides sorted. `turn` chooses which of them lies along a cylinder's axis."""
+        if self.shape != "box":
+            return self
+        sides = sorted(self.lengths, key=lambda side: float(f"{np.median(side):.2g}"))
+        sides.append(sides.pop(2 - turn))
+        return Solid("box", tuple(sides))
 
 
-def _typical(value: Value) -> float:
-    return value if isinstance(value, float) else float(value.mean())
+def _gaps(body: Solid, wall: Solid) -> list[float]:
+    """Along each axis, and from the body's farthest rim to a curved wall."""
+    (x, y, z), room = body.typical.outline.halves, wall.typical.outline.halves
+    gaps = [room[0] - x, room[1] - y, room[2] - z]
+    rim = math.hypot(x, y) if body.shape == "box" else x
+    if wall.shape == "sphere" and body.shape != "sphere":
+        rim = math.hypot(rim, z)
+    return gaps if wall.shape == "box" else [*gaps, room[0] - rim]
+
+
+def _placed(body: Solid, wall: Solid) -> tuple[Solid, Solid]:
+    """The way round that leaves the most room. Of two boxes, the longest sides lie together."""
+    turns = range(1 if body.shape == wall.shape else 3)
+    return max(((body.turned(n), wall.turned(n)) for n in turns), key=lambda way: min(_gaps(*way)))
+
+
+def clearance(body: Solid, wall: Solid | None) -> float:
+    """The length over which the gas could convect: the usual gap, or in a room the body's size."""
+    if wall is None:
+        return math.sqrt(body.area / math.pi)
+    return max(sorted(_gaps(*_placed(body, wall))[:3])[1], 0.0)
+
+
+def _between_spheres(body: Solid, wall: Solid | None) -> Value:
+    """Of the same areas."""
+    return (4 * math.pi) ** 0.5 / (body.area**-0.5 - (wall.area**-0.5 if wall else 0))
+
+
+@lru_cache(maxsize=64)
+def _power_law(body: Solid, wall: Solid) -> tuple[float, list[float]]:
+    """The shape factor, extrapolated from two grids, and the power of each length that it goes as."""
+    cells = 2 if min(_gaps(body, wall)) > sorted(body.outline.halves)[1] else 4  # a tight fit needs more
+    coarse, fine = (conduction(body.outline, wall.outline, count) for count in (cells, 2 * cells))
+    powers = []
+    for which, solid, factor in ((0, body, 1 - _STEP), (1, wall, 1 + _STEP)):  # so that the body still fits
+        for place in range(len(solid.lengths)):
+            pair = [body.outline, wall.outline]
+            moved = tuple(x * factor if n == place else x for n, x in enumerate(solid.lengths))
+            pair[which] = Solid(solid.shape, moved).outline
+            powers.append(math.log(conduction(pair[0], pair[1], cells) / coarse) / math.log(factor))
+    return fine + (fine - coarse) / 3, powers
 
 
 def shape_factor(body: Solid, wall: Solid | None) -> Value:
-    """F in metres, for a centred body: it conducts k·F·ΔT."""
-    return 4 * math.pi / (1 / body.outer_radius - (1 / wall.inner_radius if wall else 0))
+    """F in metres, for a centred body: it conducts k·F·ΔT. 0 if the body does not fit."""
+    if body.shape == "sphere" and (wall is None or wall.shape == "sphere"):
+        return _between_spheres(body, wall)
+    if wall is None:  # from afar any body is a point, so the way on from a large sphere is known
+        radius = _FAR * float(f"{max(body.typical.outline.halves):.1g}")
+        return 1 / (1 / shape_factor(body, Solid("sphere", (2 * radius,))) + 1 / (4 * math.pi * radius))
+    body, wall = _placed(body, wall)
+    if min(_gaps(body, wall)) <= 0:  # a sphere may only stand in for an area of unknown shape
+        return _between_spheres(body, wall) if "sphere" in (body.shape, wall.shape) else 0.0
+    value, powers = _power_law(body.typical, wall.typical)
+    lengths = zip(
+        body.lengths + wall.lengths, body.typical.lengths + wall.typical.lengths, powers, strict=True
+    )
+    return math.prod(((length / usual) ** power for length, usual, power in lengths), start=value)
