@@ -11,7 +11,7 @@ from typing import Any
 from graybody.cli.quantities import allow_negative, quantity_argument
 from graybody.errors import InputError
 from graybody.output.files import check_target
-from graybody.output.rounding import plus_minus
+from graybody.output.rounding import fixed, plus_minus
 from graybody.output.text import print_json, printable
 from graybody.rig.channel import Channel
 from graybody.rig.edit import calibrated_text, offset_unit, save_rig
@@ -145,6 +145,6 @@ def _table(rows: list[dict[str, Any]]) -> list[str]:
     cells = [("Channel", "Gain ± u", "Offset ± u", "Correlation")]
     for row in rows:
         gain, offset = (plus_minus(*row[key].values()) for key in ("gain", "offset"))
-        cells.append((row["name"], gain, f"{offset} {row['unit']}", f"{row['correlation']:z.2f}"))
+        cells.append((row["name"], gain, f"{offset} {row['unit']}", fixed(row["correlation"], 2)))
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
