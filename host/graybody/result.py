@@ -91,6 +91,7 @@ class SampleResult:
     name: str
     emissivity: Emissivity
     reflectance: Uncertain  # 1 − ε, for an opaque grey surface
+    budget: list[BudgetLine]
     points: list[Point]
 
 

@@ -19,6 +19,7 @@ from graybody.rig.wiring import inputs
 from graybody.sensors.record import Record
 from graybody.tables.table import Event, Table
 from graybody.uncertainty import combine, reporting
+from graybody.uncertainty.estimate import coverage_factor
 from graybody.windows.settle import settle
 from graybody.windows.steady import MIN_READINGS
 
@@ -36,6 +37,7 @@ class Monitor:
         self.status = Status()
         self.bench = Instruments(rig)
         self.history = History(list(inputs(rig)))
+        coverage_factor(1)  # loads SciPy now, since a host that pauses for 3 s loses the heater
         self._show = show
         self._first = rig.measured[0]
         self._recent: deque[tuple[float, float]] = deque(maxlen=_DRIFT_READINGS)

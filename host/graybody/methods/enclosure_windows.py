@@ -7,7 +7,7 @@ import numpy as np
 from graybody.arrays import Array
 from graybody.methods.balance import Balance, bend
 from graybody.methods.body import heat_capacity, most_heat_capacity
-from graybody.methods.method import rows_as_windows
+from graybody.methods.method import rows_as_windows, unused
 from graybody.methods.regression import Regression
 from graybody.methods.signals import Signals
 from graybody.notice import Notice
@@ -220,9 +220,5 @@ def choose_all(record: Record) -> list[Choice]:
             and not is_ramp
             and (following is None or stage.stop - stage.start > len(record) / 20)
         ):
-            message = (
-                f"The step from {record.time[stage.start]:.0f} to {record.time[stage.stop - 1]:.0f} s neither "
-                "settled nor followed the heat balance for long enough, and was left out. Hold it for longer."
-            )
-            record.notices.append(Notice("step_unused", message))
+            record.notices.append(unused(record, stage))
     return [choice for choice in chosen if choice]

@@ -15,12 +15,12 @@ from graybody.result import Fit
 from graybody.rig.schema import Rig
 from graybody.sensors.record import Record
 from graybody.uncertainty.estimate import Estimate
-from graybody.uncertainty.inputs import Inputs
+from graybody.uncertainty.inputs import Inputs, Source
 from graybody.uncertainty.propagate import propagate
 from graybody.windows.stages import Stage, level_stages
-from graybody.windows.statistics import bin_edges, bin_means, white_noise
-from graybody.windows.steady import drift_is_small, is_level, steady_tail
-from graybody.windows.window import STEADY_BINS, Window
+from graybody.windows.statistics import bin_edges, bin_means, polynomials, scatter_of, white_noise
+from graybody.windows.steady import MIN_READINGS, drift_is_small, is_level, steady_tail
+from graybody.windows.window import STEADY_BINS, Window, in_step
 
 # An equation's outputs: "emissivity", "sample_K", "surroundings_K"; "power_W" and "radiated_W", or
 # "flux_W_m2"; LOSS and a name for each loss; and whatever the method's own checks need.
@@ -141,6 +141,28 @@ def rows_as_windows(record: Record) -> list[Window]:
     return [Window(record, row, row + 1) for row in range(len(record))]
 
 
+def unused(record: Record, stage: Stage) -> Notice:
+    return Notice(
+        "step_unused",
+        f"The step from {record.time[stage.start]:.0f} to {record.time[stage.stop - 1]:.0f} s was too short or too "
+        "unsteady to give a point, and was left out. Hold it for longer, and shield the bench from draughts.",
+    )
+
+
+def _wander(window: Window, series: Value) -> tuple[float, float]:
+    """What slow changes leave uncertain in the mean of ε, beyond the white noise that its signals bring.
+
+    A drifting room moves all the signals together, so it is judged in ε and not in each of them.
+    """
+    values = series + np.zeros_like(window.time_s)
+    if len(values) < MIN_READINGS:
+        return 0.0, np.inf
+    for channel in window.rig.channel.values():
+        window.trust_course((channel.role,), channel.sample)
+    scatter = scatter_of(values - values.mean(), polynomials(window.time_s, 0))
+    return float(np.sqrt(max(scatter.sigma**2 - white_noise(values) ** 2, 0.0) / len(values))), scatter.dof
+
+
 class SteadyMethod(Method):
     """A subclass gives the equation. Finding windows, averaging and the budget happen here."""
 
@@ -158,6 +180,9 @@ class SteadyMethod(Method):
 
     def judged(self, s: Signals) -> Value:
         """What must hold still, on the scale of an emissivity."""
+        if s.body.run:  # its reference is in another file
+            heat = s["flux"] if s.has("flux") else s.power / (s["sample"] - s["enclosure"])
+            return heat / np.mean(heat)
         return self.equation(s)["emissivity"]
 
     def _is_steady(self, window: Window, horizon_s: float) -> bool:
@@ -184,14 +209,22 @@ class SteadyMethod(Method):
     def windows(self, record: Record) -> list[Window]:
         if record.time_s is None:
             return rows_as_windows(record)
-        found = [self.locate(record, stage) for stage in level_stages(record, self.drive(record))]
+        stages = level_stages(record, self.drive(record))
+        found = [self.locate(record, stage) for stage in stages]
+        record.notices += [
+            unused(record, stage) for stage, window in zip(stages, found, strict=True) if not window
+        ]
         return [window for window in found if window]
 
     def point(
         self, window: Window, sample: str | None, trials: int, elsewhere: Mapping[str, Window]
     ) -> Measured:
+        wander_u, dof = _wander(window, self.equation(Signals(window, None, sample, elsewhere))["emissivity"])
+        wander = Source(f"{window.name}, wander of {sample}", "wander of ε", dof=dof, noise=True)
+
         def equation(inputs: Inputs) -> Terms:
-            return averaged(self.equation(Signals(window, inputs, sample, elsewhere)))
+            terms = averaged(self.equation(Signals(window, inputs, sample, elsewhere)))
+            return terms | {"emissivity": terms["emissivity"] + wander_u * inputs.deviate(wander)}
 
         return Measured("steady", window, sample, propagate(equation, trials))
 
@@ -221,9 +254,9 @@ class SteadyMethod(Method):
 
         jobs = [(window, sample) for sample in rig.measured for window in windows_of(sample)]
         apart = [name for name in rig.references if rig.samples[name].run]
-        return [
-            self.point(
-                window, sample, trials_for(len(jobs), trials), {r: nearest(r, window, sample) for r in apart}
-            )
-            for window, sample in jobs
-        ]
+        points = []
+        for window, sample in jobs:
+            own, *others = in_step([window, *(nearest(name, window, sample) for name in apart)])
+            elsewhere = dict(zip(apart, others, strict=True))
+            points.append(self.point(own, sample, trials_for(len(jobs), trials), elsewhere))
+        return points

@@ -56,11 +56,6 @@ class PowerDifference(SteadyMethod):
             "unlike": unlike,
         } | {LOSS + name: loss for name, loss in losses.items()}
 
-    def judged(self, s: Signals) -> Value:
-        if s.body.run:  # its twin is in another file
-            return _flux(s) / black_flux(s["sample"], s["enclosure"])
-        return super().judged(s)
-
     def doubts(self, point: Measured) -> Iterator[Notice]:
         if not np.isclose(point["unlike"], 1, atol=0.03):
             yield Notice(

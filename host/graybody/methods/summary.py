@@ -161,7 +161,9 @@ def summarise(
         ],
         fits=list(fits.values()),
         samples=[
-            SampleResult(name, e, Uncertain(1 - e.value, e.u, e.U95), listed[name])
+            SampleResult(
+                name, e, Uncertain(1 - e.value, e.u, e.U95), reporting.budget(means[name]), listed[name]
+            )
             for name, e in reported.items()
             if name
         ],

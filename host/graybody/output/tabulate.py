@@ -16,7 +16,6 @@ class Surface:
     emissivity: Emissivity
     points: list[Point]
     budget: list[BudgetLine]
-    budget_point: int | None  # from 1, where the budget is one point's and not the mean's
 
     @property
     def span_K(self) -> tuple[float, float]:
@@ -48,19 +47,10 @@ class Heat:
 
 def surfaces(result: Result) -> list[Surface]:
     if not result.samples:
-        return [Surface(None, result.emissivity, result.points, result.budget, None)]
-    first, *others = result.samples
-    found = [Surface(first.name, first.emissivity, first.points, result.budget, None)]
-    for sample in others:  # a result holds the first sample's budget, and every point's
-        number, best = min(enumerate(sample.points, 1), key=lambda pair: pair[1].emissivity.u)
-        which = number if len(sample.points) > 1 else None
-        found.append(Surface(sample.name, sample.emissivity, sample.points, best.budget, which))
-    return found
-
-
-def _renamed(losses: dict[str, float]) -> dict[str, float]:
-    """The user names the losses, and may have taken the word that the balance needs."""
-    return {f"loss.{name}" if name == "radiation" else name: flow for name, flow in losses.items()}
+        return [Surface(None, result.emissivity, result.points, result.budget)]
+    return [
+        Surface(sample.name, sample.emissivity, sample.points, sample.budget) for sample in result.samples
+    ]
 
 
 def heat_balances(result: Result) -> list[Heat]:

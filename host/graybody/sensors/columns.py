@@ -2,8 +2,10 @@
 
 from graybody.arrays import Array
 from graybody.errors import InputError
+from graybody.rig.load import parse_rig
 from graybody.rig.schema import Rig
 from graybody.rig.units import parse_unit
+from graybody.rig.wiring import inputs
 from graybody.tables.table import Table
 
 
@@ -12,10 +14,25 @@ def _key(table: Table, rig: Rig, name: str) -> str | int:
     return name if column is None or table.rig_text is not None else column
 
 
+def _corrections(table: Table, rig: Rig) -> dict[str, float]:
+    """A run's codes were scaled by the resistors and dividers of its own rig. A later rig may know them better."""
+    if table.rig_text is None or table.rig_text == rig.text or rig.node is None:
+        return {}
+    then, factors = inputs(parse_rig(table.rig_text, f"the rig in {table.source}")), {}
+    for name, now in inputs(rig).items():
+        if name in then and then[name].mode == now.mode:
+            was = then[name].resistor
+            ratio = (
+                now.resistor.value / was.value if now.resistor and was else now.divider / then[name].divider
+            )
+            factors[name] = 1 / ratio if now.mode == "shunt" else ratio
+    return factors
+
+
 def raw_columns(table: Table, rig: Rig, *, monitors: bool = True) -> dict[str, Array]:
     """Each channel's readings in its raw unit."""
     needed = {channel.temperature_channel for channel in rig.channel.values()}
-    raw = {}
+    raw, corrections = {}, _corrections(table, rig)
     for name, channel in rig.channel.items():
         if channel.role == "time" or (channel.role == "monitor" and not monitors and name not in needed):
             continue
@@ -35,7 +52,9 @@ def raw_columns(table: Table, rig: Rig, *, monitors: bool = True) -> dict[str, A
                 f'channel.{name} has the unit "{channel.raw_unit.text}" in the rig file, but column '
                 f'"{column.name}" of {table.source} is in "{column.unit}". Correct whichever is wrong.'
             )
-        raw[name] = channel.raw_from_si(column.values) if from_node else column.values
+        raw[name] = (
+            channel.raw_from_si(column.values * corrections.get(name, 1.0)) if from_node else column.values
+        )
     return raw
 
 

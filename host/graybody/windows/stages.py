@@ -12,6 +12,7 @@ from graybody.windows.steady import MIN_READINGS
 
 _POWER_STEP = 0.03  # a smaller change is the supply's drift
 _LEVEL = 0.01  # of the rise
+_APPROACH = 0.15  # of the rise: the most that one stage spans
 
 
 @dataclass(frozen=True)
@@ -114,14 +115,22 @@ def _plateaus(drive: Array, start: int, stop: int) -> list[Stage]:
     """Walk back from the end, and cut wherever the signal leaves a narrow band."""
     edges = bin_edges(start, stop, 600)
     level = bin_means(drive, edges)
-    noise, stages, last = 6 * white_noise(level), [], len(level)
+    stages: list[Stage] = []
+    noise, last, end = 6 * white_noise(level), len(level), len(level)
     while last > 0:
         earlier = level[:last][::-1]
         spread = np.maximum.accumulate(earlier) - np.minimum.accumulate(earlier)
         first = last - int(np.count_nonzero(spread <= 4 * _LEVEL * abs(earlier[0]) + noise))
         long_enough = last - first >= len(level) / 25 and edges[last] - edges[first] >= MIN_READINGS
         if long_enough and abs(earlier[0]) > max(0.05 * np.abs(level).max(), noise):
-            stages.append(Stage(int(edges[first]), int(edges[last])))
+            # The bands that one slow approach passes through are one stage.
+            jump, span = np.ptp(level[last - 1 : last + 1]), np.ptp(level[first:end])
+            smooth = max(jump / _LEVEL, span / _APPROACH) <= abs(earlier[0]) + noise / _LEVEL
+            if stages and stages[-1].start == edges[last] and smooth:
+                stages[-1] = Stage(int(edges[first]), stages[-1].stop)
+            else:
+                stages.append(Stage(int(edges[first]), int(edges[last])))
+                end = last
         last = first
     return stages
 

@@ -54,7 +54,7 @@ class Window:
     def trust_course(self, roles: tuple[str, ...], sample: str | None = None) -> None:
         """Count only white noise in these signals: the balance accounts for their slower changes."""
         for role in roles:
-            if self.rig.channels(role, sample):
+            if role not in ("monitor", "time") and self.rig.channels(role, sample):
                 noise = self.bin_noise(self.record.role(role, sample))
                 self.set_scatter(
                     role, sample, Scatter(noise, max(self.readings / 2, 1), polynomials(self.time_s, 2))
@@ -144,3 +144,11 @@ class Window:
             return []
         source = Source(f"spread of {title} sensors", dof=len(channels) - 1)
         return [(source, np.sqrt(variance * excess / variance.mean() / len(channels)))]
+
+
+def in_step(windows: list[Window]) -> list[Window]:
+    """The same windows with one number of bins, so that an equation can take signals from each."""
+    bins = min(len(window.time_s) for window in windows)
+    return [
+        w if len(w.time_s) == bins else Window(w.record, w.rows.start, w.rows.stop, bins) for w in windows
+    ]

@@ -1,10 +1,12 @@
 """Every method against the virtual bench, which shares no physics code with it."""
 
+from dataclasses import replace
+
 import pytest
 
 from benches import bench
 from benchmarks import coverage, methods
-from benchmarks.direct import drive
+from benchmarks.direct import Steps, drive
 from benchmarks.random_benches import rms_over_u
 from graybody.rig.schema import METHODS
 from logs import codes, holds
@@ -106,3 +108,18 @@ def test_a_chamber_gives_each_sample_its_emissivity_and_reflectance():
     for sample in drive(virtual).result().samples:
         assert abs(sample.emissivity.value - virtual.emissivities[sample.name]) < 3 * sample.emissivity.u
         assert sample.reflectance.value == pytest.approx(1 - sample.emissivity.value)
+
+
+@pytest.mark.parametrize(("method", "duty"), [("plates", 0.3), ("glazing", 0.35), ("flux-reference", 0.35)])
+def test_steps_set_by_hand_give_one_point_each_in_a_drifting_room(method, duty):
+    schedule = Steps([(0, 200), (duty, 9000), (1.4 * duty, 9000), (0, 3000)])
+    result = drive(bench(method, 0.6, 1, node={"interval": "20 s"}), schedule).result()
+    assert len(result.points) == 2
+    assert all(holds(point.emissivity, 0.6) and point.emissivity.U95 < 0.015 for point in result.points)
+
+
+def test_a_shunt_measured_afterwards_corrects_an_old_run():
+    run = drive(bench(plan={"rises": ["15 K"]}, node=QUICK))
+    later = bench(plan={"rises": ["15 K"]}, node=QUICK | {"chip": {"meter": {"shunt": "0.102 ohm"}}}).rig
+    (before,), (after,) = run.result().points, replace(run, rig=later).result().points
+    assert after.power_W == pytest.approx(before.power_W / 1.02, rel=1e-4)
