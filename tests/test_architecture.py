@@ -19,6 +19,7 @@ LAYERS = [
     {"methods"},
     {"analysis", "control"},
     {"output"},
+    {"calibration"},
     {"cli", "__init__", "__main__"},
 ]
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from graybody.arrays import Array, Value
+from graybody.calibration.references import Reference
+from graybody.calibration.stretch import Stretch, u_of_mean, wander
 from graybody.errors import InputError, NoResultError
 from graybody.notice import Notice
 from graybody.rig.channel import Channel
 from graybody.rig.schema import Rig
 from graybody.rig.section import nearest
-from graybody.sensors.calibration_references import Reference
-from graybody.sensors.calibration_stretch import Stretch, u_of_mean, wander
 from graybody.sensors.convert import Conversion
 from graybody.sensors.rtd import rtd
 from graybody.sensors.thermocouple import thermocouple

@@ -14,6 +14,7 @@ import numpy as np
 import tomlkit
 from tomlkit.items import Comment, Table, Whitespace
 
+from graybody.calibration.fit import Calibration, Correction
 from graybody.errors import InputError
 from graybody.output.files import replacing
 from graybody.output.text import printable
@@ -21,7 +22,6 @@ from graybody.rig.channel import Channel
 from graybody.rig.load import RigFile, parse_rig
 from graybody.rig.schema import Rig
 from graybody.rig.units import Unit, parse_unit
-from graybody.sensors.calibration import Calibration, Correction
 
 
 def offset_unit(channel: Channel) -> Unit:

@@ -2,11 +2,11 @@ import GTC
 import numpy as np
 import pytest
 
-from graybody.rig.edit import calibrated_text
+from graybody.calibration.fit import from_points, zeroed
+from graybody.calibration.references import Reference, boiling_point
+from graybody.calibration.rewrite import calibrated_text
+from graybody.calibration.stretch import Stretch, logged
 from graybody.rig.load import parse_rig
-from graybody.sensors.calibration import from_points, zeroed
-from graybody.sensors.calibration_references import Reference, boiling_point
-from graybody.sensors.calibration_stretch import Stretch, logged
 from graybody.sensors.convert import Conversion
 from graybody.tables.table import Column, Table
 from graybody.uncertainty.propagate import propagate
