@@ -89,7 +89,7 @@ def _between_spheres(body: Solid, wall: Solid | None) -> Value:
 @lru_cache(maxsize=64)
 def _power_law(body: Solid, wall: Solid) -> tuple[float, list[float]]:
     """The shape factor, extrapolated from two grids, and the power of each length that it goes as."""
-    cells = 2 if min(_gaps(body, wall)) > sorted(body.outline.halves)[1] else 4  # a tight fit needs more
+    cells = 2 if min(_gaps(body, wall)) > sorted(body.outline.halves)[1] else 3  # a tight fit needs more
     coarse, fine = (conduction(body.outline, wall.outline, count) for count in (cells, 2 * cells))
     powers = []
     for which, solid, factor in ((0, body, 1 - _STEP), (1, wall, 1 + _STEP)):  # so that the body still fits

@@ -41,7 +41,8 @@ def _nodes(face: float, wall: float, scale: float, cells: int) -> Array:
 
 def conduction(body: Outline, wall: Outline, cells: int) -> float:
     """The shape factor on a grid of 3·cells a side. Its error falls as the square of their number."""
-    from scipy.linalg import solveh_banded
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
 
     scale = sorted(body.halves)[1]
     lines = [_nodes(face, far, scale, cells) for face, far in zip(body.halves, wall.halves, strict=True)]
@@ -63,16 +64,10 @@ def conduction(body: Outline, wall: Outline, cells: int) -> float:
     in_body = grid[2] <= body.reach(2, grid) * (1 + 1e-12)
     in_wall = (grid[2] >= wall.reach(2, grid)) | (grid[0] == lines[0][-1]) | (grid[1] == lines[1][-1])
     free, rise = (~in_body & ~in_wall).ravel(), in_body.ravel().astype(float)
-
-    def at_free_nodes(at_start: Array, at_end: Array) -> Array:
-        return (np.bincount(start, at_start, len(rise)) + np.bincount(end, at_end, len(rise)))[free]
-
-    # Solved directly: iterating takes seconds on a grid as stretched as a wire's.
-    unknown, inner_link = np.cumsum(free) - 1, free[start] & free[end]
-    first, second = unknown[start[inner_link]], unknown[end[inner_link]]
-    bands = np.zeros(((second - first).max() + 1, free.sum()), order="F")
-    bands[0] = at_free_nodes(conductance, conductance)
-    bands[second - first, first] = -conductance[inner_link]
-    inflow = at_free_nodes(conductance * rise[end], conductance * rise[start])
-    rise[free] = solveh_banded(bands, inflow, overwrite_ab=True, lower=True, check_finite=False)
+    coupling = sparse.csr_array((conductance, (start, end)), shape=(len(rise), len(rise)))
+    coupling += coupling.T
+    network = sparse.csr_array(sparse.diags(coupling.sum(axis=1)) - coupling)[free]
+    # Iterating takes seconds on a wire's stretched grid, and a banded solver's threads stall when busy.
+    factors = splu(network[:, free].tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    rise[free] = factors.solve(-(network @ rise))
     return 8 * float(conductance @ (rise[start] - rise[end]) ** 2)

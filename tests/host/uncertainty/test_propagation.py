@@ -34,7 +34,7 @@ def test_the_case_that_gtc_suncal_and_metrolopy_agree_on():
     found = one(equation, 100_000)
     assert (found.value, found.u) == pytest.approx((0.78264216, 0.00641442), abs=5e-9)
     assert found.dof == pytest.approx(64.974, abs=5e-4)
-    assert found.U95 == pytest.approx(GTC.reporting.k_factor(64.974) * 0.00641442, rel=1e-5)
+    assert found.U95 / found.u == pytest.approx(GTC.reporting.k_factor(64.974), rel=1e-5)
     assert np.std(found.trials) == pytest.approx(found.u, rel=0.01)
 
 
