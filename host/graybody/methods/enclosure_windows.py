@@ -191,9 +191,10 @@ def choose(record: Record, stage: Stage, min_time_constants: float = _FEWEST_TIM
     balance = Balance.of(Signals(window), growth.value)
     if not use_found:
         fit = Regression(*balance.integrated(most))
-    conductance = (balance.power_W.mean() - most * slope_weights(window.time_s) @ balance.kelvin) / np.mean(
-        balance.kelvin - window.role("enclosure")
-    )
+    # Heat that is still in the core looks like a loss, so no more is believed than thrice a black body's.
+    lost_W = balance.power_W.mean() - most * slope_weights(window.time_s) @ balance.kelvin
+    likely_W = np.mean(3 * balance.black_W + sum(balance.losses_W.values()))
+    conductance = min(lost_W, likely_W) / np.mean(balance.kelvin - window.role("enclosure"))
     long_enough = (window.end_s - record.time[stage.start]) * conductance / most >= min_time_constants
     noise = max(window.bin_noise(record.role("sample")), white_noise(fit.residual_K))
     follows = fit.rms_K <= max(4 * noise, 0.01 * np.ptp(balance.kelvin))

@@ -53,6 +53,11 @@ def surfaces(result: Result) -> list[Surface]:
     ]
 
 
+def _renamed(losses: dict[str, float]) -> dict[str, float]:
+    """The user names the losses, and may have taken the word that the balance needs."""
+    return {f"loss.{name}" if name == "radiation" else name: flow for name, flow in losses.items()}
+
+
 def heat_balances(result: Result) -> list[Heat]:
     balances = []
     for surface in surfaces(result):

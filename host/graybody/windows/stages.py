@@ -1,6 +1,6 @@
 """Split a record into stages: stretches with one set-point each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +12,8 @@ from graybody.windows.steady import MIN_READINGS
 
 _POWER_STEP = 0.03  # a smaller change is the supply's drift
 _LEVEL = 0.01  # of the rise
+_LEAST_RISE_K = 1.0  # of a hold
+_LASTING_S = 300.0  # a hold this long counts, however long its ramp was
 _APPROACH = 0.15  # of the rise: the most that one stage spans
 
 
@@ -78,7 +80,7 @@ def _power_steps(power: Array) -> list[tuple[int, int]]:
     return list(zip(starts, [*starts[1:], len(values)], strict=True))
 
 
-def _found_stages(power: Array, rise: Array, start: int, stop: int) -> list[Stage]:
+def _found_stages(time_s: Array, power: Array, rise: Array, start: int, stop: int) -> list[Stage]:
     edges = bin_edges(start, stop, 20000)
     power, rise = bin_means(power, edges), bin_means(rise, edges)
     noise = 6 * white_noise(rise)
@@ -95,19 +97,27 @@ def _found_stages(power: Array, rise: Array, start: int, stop: int) -> list[Stag
     approach = start
     for first, last, steps in groups:
         stage = Stage(int(edges[min(first + edge, last)]), int(edges[max(last - edge, first)]))
-        if stage.stop - stage.start >= MIN_READINGS and power[first:last].mean() > floor:
-            if steps > 2:
-                stage = replace(stage, start=approach, hold=stage.start)
-            stages.append(stage)
-            if steps > 2 or np.ptp(rise[first:last]) <= _LEVEL * abs(rise[first:last].mean()) + noise:
-                approach = stage.stop
+        if stage.stop - stage.start < MIN_READINGS or power[first:last].mean() <= floor:
+            continue
+        span = rise[first:last]
+        level = np.ptp(span) <= _LEVEL * abs(span.mean()) + noise and abs(span.mean()) > max(
+            noise, _LEAST_RISE_K
+        )
+        held_s, ramp_s = time_s[stage.stop - 1] - time_s[stage.start], time_s[stage.start] - time_s[approach]
+        if level and held_s >= min(0.2 * ramp_s, _LASTING_S):
+            if steps > 2 or stage.start - approach >= MIN_READINGS:
+                # Its first quarter is left to the approach, whose heat is still arriving.
+                hold = min(stage.start + (stage.stop - stage.start) // 4, stage.stop - MIN_READINGS)
+                stage = Stage(approach, stage.stop, hold)
+            approach = stage.stop
+        stages.append(stage)
     return stages
 
 
 def power_stages(record: Record, power: Array, rise: Array) -> list[Stage]:
     """Each heated stage: those of the plan, and elsewhere those found from the power itself."""
     planned = planned_stages(record)
-    found = [stage for rows in _unplanned(record) for stage in _found_stages(power, rise, *rows)]
+    found = [stage for rows in _unplanned(record) for stage in _found_stages(record.time, power, rise, *rows)]
     return sorted(planned + found, key=lambda stage: stage.stop)
 
 

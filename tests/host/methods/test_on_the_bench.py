@@ -123,3 +123,11 @@ def test_a_shunt_measured_afterwards_corrects_an_old_run():
     later = bench(plan={"rises": ["15 K"]}, node=QUICK | {"chip": {"meter": {"shunt": "0.102 ohm"}}}).rig
     (before,), (after,) = run.result().points, replace(run, rig=later).result().points
     assert after.power_W == pytest.approx(before.power_W / 1.02, rel=1e-4)
+
+
+@pytest.mark.parametrize("emissivity", [0.9, 0.1])
+def test_a_driven_run_without_its_events_gives_the_same_points(emissivity):
+    run = drive(bench(emissivity=emissivity, seed=1, node={"interval": "2 s"}))
+    planned, found = run.result(), replace(run, table=replace(run.table, events=[])).result()
+    assert len(found.points) == 3 and not found.warnings
+    assert abs(found.emissivity.value - planned.emissivity.value) < planned.emissivity.u
