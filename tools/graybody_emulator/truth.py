@@ -25,7 +25,8 @@ class Truth:
         if quantity.correlated:
             other, correlation = quantity.correlated
             deviate = correlation * self._deviate(other) + math.sqrt(1 - correlation**2) * deviate
-        return quantity.value + quantity.u * deviate
+        shared = sum(effect * self.random(name).gauss() for name, effect in quantity.common)
+        return quantity.value + quantity.u * deviate + shared
 
     def factor(self, name: str, relative_u: float) -> float:
         """How far nature is from a handbook value or a correlation on this bench."""
