@@ -15,6 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The work is spread over processes, and BLAS threads on small matrices only get in their way.
+ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 # They would hide CPython's own stubs, so they get a folder of their own.
 STUBS = ("--target", str(VENV / "typings"), "--upgrade", "micropython-rp2-rpi-pico-stubs==1.29.0.post1")
 
@@ -52,7 +54,7 @@ def test(arguments: list[str]) -> int:
         ["mypy", "--config-file", "mypy-firmware.ini"],
         ["pytest", "-q", "-n", "auto", "--dist", "worksteal", *arguments],  # also runs mpy-cross
     )
-    failed = [check for check in checks if subprocess.call([PYTHON, "-m", *check], cwd=ROOT)]
+    failed = [check for check in checks if subprocess.call([PYTHON, "-m", *check], cwd=ROOT, env=ONE_THREAD)]
     for check in failed:
         print(f"Failed: {' '.join(check)}", file=sys.stderr)
     return int(bool(failed))
@@ -60,7 +62,7 @@ def test(arguments: list[str]) -> int:
 
 def benchmark(arguments: list[str]) -> int:
     install("the-test-tools", "--editable", f"{ROOT}[dev]")
-    return subprocess.call([PYTHON, "-m", "benchmarks", *arguments], cwd=ROOT / "tools")
+    return subprocess.call([PYTHON, "-m", "benchmarks", *arguments], cwd=ROOT / "tools", env=ONE_THREAD)
 
 
 def main() -> int:

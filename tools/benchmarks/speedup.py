@@ -1,6 +1,7 @@
 """Three driven points beside three steps of constant power, on the same virtual bench."""
 
 import math
+from functools import partial
 
 import tomlkit
 
@@ -13,6 +14,7 @@ from graybody_emulator.bench import Bench
 from graybody_emulator.benches import make_bench
 
 _SEED = 0
+_TIME_CONSTANTS = 5.0  # a step is then within 0.7 % of its end
 
 
 def default_bench(emissivity: float, interval_s: float = 1.0) -> Bench:
@@ -32,13 +34,7 @@ def _floor_s(bench: Bench) -> float:
 def _row(emissivity: float) -> list[object]:
     run = drive(default_bench(emissivity))
     driven = run.result()
-    # The shortest steps, in quarters of a time constant, at whose end all three points are steady.
-    for quarters in range(12, 40):
-        settled = constant_power(
-            lambda interval_s: default_bench(emissivity, interval_s), quarters / 4
-        ).result()
-        if [point.status for point in settled.points] == ["steady"] * len(RISES_K):
-            break
+    settled = constant_power(partial(default_bench, emissivity), _TIME_CONSTANTS).result()
     pairs = zip(driven.points, settled.points, strict=True)
     ends = [round(event.time_s) for event in run.table.events if event.kind == "point"]
     overshoot = max(max(run.true_rise_K[:end]) - rise for end, rise in zip(ends, RISES_K, strict=True))
