@@ -98,9 +98,11 @@ def _time_channel(table: Table) -> list[str]:
     position = table.time_columns[0]
     column = table.column(position)
     lines = ["[channel.time]", _column_line(table, position), 'role = "time"']
-    if column.time_s is None:
-        marked = column.unit in SECONDS
-        lines.append(f'unit = "{column.unit}"' if marked else 'unit = "s"  # guess: the header marks none')
+    if column.time_s is None and column.unit in SECONDS:
+        lines.append(f'unit = "{column.unit}"')
+    elif column.time_s is None:
+        lines[-1] += "  # guess. If each row is one steady point, remove this channel"
+        lines.append('unit = "s"  # guess: the header marks none')
     return ["\n".join(lines)]
 
 

@@ -159,3 +159,13 @@ def test_an_export_keeps_its_gaps_and_its_label(read):
     head = "seq,time (s),rod (degC),after_gap,unix_time (s),simulated\n"
     table = read(head + "0,0,20,0,1700000000,1\n1,1,20,0,1700000001,1\n3,3,20,1,1700000003,1\n")
     assert (table.time_columns, table.gaps, table.simulated) == ([2], [2], True)
+
+
+def test_a_board_s_own_header_behind_the_terminal_s_stamps(read):
+    table = read("09:00:00.000 -> rod,air\n09:00:01.000 -> 20.5,19\n09:00:02.000 -> 21.5,19\n")
+    assert_array_equal(table.column("rod").values, [20.5, 21.5])
+
+
+def test_labview_channels_at_different_rates_are_reported(read):
+    content = LVM + lvm_segment("09:00:00", "0", "\t20.5\t1\n\t21.5\t2\n").replace("Rod", "Rod\tU")
+    assert "Delta_X" in read(content.replace("2.000000", "2.0\t0.5")).notices[0].message

@@ -120,3 +120,7 @@ def test_a_row_of_totals_is_no_point(read):
 def test_a_second_table_is_not_appended(read, second):
     with pytest.raises(InputError, match="second header"):
         read(HEAD + second + TAIL)
+
+
+def test_a_first_row_with_a_time_but_no_reading_yet(read):
+    assert_array_equal(read("Time,a\n10:00:00,\n10:00:05,1.5\n10:00:10,2.5\n").time_s, [0, 5, 10])

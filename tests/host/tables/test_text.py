@@ -175,3 +175,17 @@ def test_a_wrong_path_or_setting_is_named(read, tmp_path):
     for setting in ("date_order", "clock", "decimal", "delimiter", "encoding"):
         with pytest.raises(InputError, match=setting):
             read(PLAIN, **{setting: "wrong"})
+
+
+def test_columns_that_are_headed_by_their_numbers(read):
+    table = read("101,102,103\n" + ROWS)
+    assert_plain(table, 2, 3)
+    assert table.skipped[0].lines == [1]
+
+
+def test_settings_above_rows_with_no_header_are_not_names(read):
+    assert read("Operator,AB\nInterval,10\n\n0,20.5\n10,21.5\n").column(2).name == "column 2"
+
+
+def test_commas_in_the_header_outweigh_spaces_in_a_cell(read):
+    assert_array_equal(read("when,T\n03/15 14:32:30,1\n03/15 14:32:31,2\n").column("T").values, [1, 2])

@@ -185,3 +185,29 @@ def test_a_unit_of_time_that_contradicts_the_header(read):
     assert table.seconds("time", "minutes")[-1] == 120
     with pytest.raises(InputError, match=r"in min by its header.*given as s"):
         table.seconds("time", "s")
+
+
+@pytest.mark.parametrize(
+    ("head", "times"),
+    [
+        ("Seconds,Fractional Seconds", ["1714521600,.75", "1714521601,.25", "1714521601,.75"]),
+        ("hour,minute,second", ["23,59,59.5", "0,0,0", "0,0,0.5"]),
+    ],
+)
+def test_a_time_in_parts_with_no_date(read, head, times):
+    assert_array_equal(read(log(times, head)).time_s, [0, 0.5, 1])
+
+
+def test_dates_that_the_given_order_makes_impossible(read):
+    with pytest.raises(InputError, match="25/03/2024, which is no date when read month-first"):
+        read(log(["25/03/2024 10:00:00", "25/03/2024 10:00:01"]), date_order="month-first")
+
+
+def test_minutes_and_seconds_beyond_any_time_of_day(read):
+    table = read(log(["00:00", "15:30", "31:00"]))
+    assert (table.time_s[-1], codes(table)) == (1860, ["time_unit"])
+
+
+def test_a_column_of_temperatures_cannot_serve_as_time(read):
+    with pytest.raises(InputError, match="is in degC, but it is wanted as a time"):
+        read("a (°C),b\n1,2\n2,3\n").seconds("a")
