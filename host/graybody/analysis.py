@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 
 from graybody.errors import InputError
 from graybody.methods.registry import method_of
@@ -12,6 +12,7 @@ from graybody.result import Result
 from graybody.rig.load import load_rig, parse_rig
 from graybody.rig.schema import Rig
 from graybody.sensors.screen import bind
+from graybody.tables.options import ReadOptions
 from graybody.tables.read import read_table
 from graybody.tables.table import Table
 
@@ -27,7 +28,10 @@ class Campaign:
     tables: list[Table]
 
 
-def open_campaign(data: PathLike | Sequence[PathLike], rig: PathLike | None = None) -> Campaign:
+def open_campaign(
+    data: PathLike | Sequence[PathLike], rig: PathLike | None = None, options: ReadOptions | None = None
+) -> Campaign:
+    """What `options` sets goes before the rig's [file] table."""
     paths = [os.fspath(path) for path in ([data] if isinstance(data, str | os.PathLike) else data)]
     if not paths:
         raise InputError("no data file was given. Name one or more.")
@@ -35,8 +39,11 @@ def open_campaign(data: PathLike | Sequence[PathLike], rig: PathLike | None = No
         raise InputError("a data file was given twice, which would count its points twice. Give each once.")
     if rig is not None:
         given = load_rig(rig)
-        return Campaign(given, [read_table(path, given.file.options) for path in paths])
-    tables = [read_table(path) for path in paths]
+        chosen = {
+            name: value for name, value in asdict(options or ReadOptions()).items() if value is not None
+        }
+        return Campaign(given, [read_table(path, replace(given.file.options, **chosen)) for path in paths])
+    tables = [read_table(path, options) for path in paths]
     texts = [table.rig_text for table in tables]
     if texts[0] is None or None in texts:
         raise InputError(

@@ -160,3 +160,10 @@ def test_bad_input_gets_one_message_and_leaves_nothing_behind(
     assert (status, out, error.count("\n")) == (expected, "", 1)
     assert cause in error
     assert not list(tmp_path.iterdir())
+
+
+def test_a_flag_for_reading_the_file_goes_before_the_rig(tmp_path, capsys):
+    rig = (EXAMPLE / "as-printed.toml").read_text(encoding="utf-8") + '[file]\ndelimiter = "tab"\n'
+    (tmp_path / "rig.toml").write_text(rig, encoding="utf-8")
+    words = ["analyze", EXAMPLE / "table.csv", "--rig", tmp_path / "rig.toml"]
+    assert [call(capsys, *words, *flag)[0] for flag in ([], ["--delimiter", "comma"])] == [2, 0]

@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from graybody.cli.file_options import add_file_options, file_options
 from graybody.errors import InputError
 from graybody.output.files import check_target, replacing
 from graybody.output.text import printable
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choice.add_argument(f"--{content}", dest="content", action="store_const", const=content, help=summary)
     parser.set_defaults(content="converted")
     parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
+    add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -41,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_target(path, force=arguments.force, inputs=[*arguments.data, *filter(None, [arguments.rig])])
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(f"{path} must end in .csv or .xlsx, which chooses the format.")
-    campaign = open_campaign(arguments.data, arguments.rig)
+    campaign = open_campaign(arguments.data, arguments.rig, file_options(arguments))
     if arguments.content == "results":
         result = analyze_campaign(campaign)
         main, details = export.results_sheet(result), export.result_details(result)

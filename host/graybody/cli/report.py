@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from graybody.cli.file_options import add_file_options, file_options
 from graybody.errors import InputError
 from graybody.output.files import check_target
 from graybody.output.text import printable
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also save each figure beside the page, as FILE-NAME.svg and so on; may be repeated",
     )
     parser.add_argument("--force", action="store_true", help="replace files that exist")
+    add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -37,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_target(page, force=arguments.force, inputs=inputs)
     if page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{page} must end in .html. For a PDF, print that page from a browser.")
-    campaign = open_campaign(arguments.data, arguments.rig)
+    campaign = open_campaign(arguments.data, arguments.rig, file_options(arguments))
     result = analyze_campaign(campaign)
     drawings = figures.drawings(campaign, result)
     wanted = {
