@@ -1,9 +1,5 @@
 """The messages and their constants. protocol/README.md is the specification."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 VERSION = 1
 MAX_CHANNELS = 24
 FULL_DUTY = 65535
@@ -37,7 +33,7 @@ STRAY_CURRENT = "stray_current"
 
 _TEXT_OR_NIL = (str, type(None))
 _INTEGER_OR_NIL = (int, type(None))
-_FIELDS: "dict[int, tuple[Any, ...]]" = {
+_FIELDS: "dict[int, tuple]" = {
     # version, node, boot, details
     HELLO: (int, str, int, dict),
     # boot, time_ms, command, error, run, oldest, next, heating, fault, fault_channel
@@ -55,7 +51,7 @@ _FIELDS: "dict[int, tuple[Any, ...]]" = {
 }
 
 
-def well_formed(message: "Any") -> bool:
+def well_formed(message: object) -> bool:
     """Whether this is a known message with fields of the right types. Fields may be added at the end."""
     if type(message) is not list or not message or type(message[0]) is not int:
         return False

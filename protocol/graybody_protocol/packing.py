@@ -5,10 +5,6 @@ The node needs it because MicroPython has no msgpack. The host uses the stock pa
 
 import struct
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 MAX_DEPTH = 8
 _CONSTANTS = {0xC0: None, 0xC2: False, 0xC3: True}
 _INTEGERS = ">B", ">H", ">I", ">Q", ">b", ">h", ">i", ">q"  # tags CC to D3
@@ -31,7 +27,7 @@ def _integer(value: int) -> bytes:
     return struct.pack(">Bi", 0xD2, value) if value >> 31 == -1 else struct.pack(">Bq", 0xD3, value)
 
 
-def _pack(values: "Any", out: bytearray) -> None:
+def _pack(values: "tuple | list", out: bytearray) -> None:
     for value in values:
         kind = type(value)
         if kind is int:
@@ -66,7 +62,7 @@ def _pack(values: "Any", out: bytearray) -> None:
             raise TypeError("the protocol has no such type")
 
 
-def pack(value: "Any") -> bytes:
+def pack(value: object) -> bytes:
     out = bytearray()
     _pack((value,), out)
     return bytes(out)
@@ -79,7 +75,7 @@ def _number(form: str, data: bytes, at: int) -> "tuple[int, int]":
     return struct.unpack_from(form, data, at)[0], end
 
 
-def _unpack(data: bytes, at: int, depth: int) -> "tuple[Any, int]":
+def _unpack(data: bytes, at: int, depth: int) -> tuple:
     if at >= len(data) or depth > MAX_DEPTH:
         raise ValueError("cut short or too deep")
     tag = data[at]
@@ -115,7 +111,7 @@ def _unpack(data: bytes, at: int, depth: int) -> "tuple[Any, int]":
     return {items[n]: items[n + 1] for n in range(0, len(items), 2)}, at
 
 
-def unpack(data: bytes) -> "Any":
+def unpack(data: bytes) -> object:
     """Raises ValueError unless `data` is exactly one value."""
     value, end = _unpack(data, 0, 0)
     if end != len(data):

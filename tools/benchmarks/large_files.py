@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,7 +48,6 @@ _JUNCTION_K, _JUNCTION_OHM = 293.15, 1077.935  # IEC 60751
 @dataclass(frozen=True)
 class Cost:
     cpu_s: float
-    wall_s: float
     peak_MB: float
     output: str
 
@@ -81,7 +79,6 @@ def cost(*words: str | Path) -> Cost:
     """The quickest of a few runs of Python with these arguments, each in a process of its own."""
     costs = []
     for _ in range(REPEATS):
-        start = time.perf_counter()
         with subprocess.Popen([sys.executable, *words], stdout=subprocess.PIPE, text=True) as child:
             assert child.stdout
             output = child.stdout.read()
@@ -89,7 +86,7 @@ def cost(*words: str | Path) -> Cost:
         if status:
             raise RuntimeError(f"{words} failed")
         peak_MB = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        costs.append(Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, peak_MB, output))
+        costs.append(Cost(usage.ru_utime + usage.ru_stime, peak_MB, output))
     return min(costs, key=lambda one: one.cpu_s)
 
 

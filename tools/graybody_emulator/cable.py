@@ -49,6 +49,8 @@ class Cable:
     def __init__(self, open_port: Callable[[], Port], chance: random.Random) -> None:
         self.port = open_port()
         self.fault: str | None = None
+        self.patience_s = _HOLD_S  # for the answer to a status, once a host has polled
+        self._hold_s = _HOLD_S
         self.received = bytearray()
         self._open_port, self._chance = open_port, chance
         self._noise_in, self._noise_out = _Noise(chance), _Noise(chance)
@@ -83,6 +85,8 @@ class Cable:
     def listen(self, now_ms: int, timeout_s: float) -> None:
         data = self.port.read(timeout_s)
         for message in _messages(self._from_host, data):
+            if message[0] == m.POLL:
+                self._hold_s = self.patience_s
             if message[0] != m.POLL or message[3] == self._status_ms:
                 self.release(now_ms + _LEAD_MS)
         self.received += self._noise_in(data) if self.fault == "noisy_link" else data
@@ -93,6 +97,6 @@ class Cable:
             return True
         if self._since_s is None:
             self._since_s = time.monotonic()
-        wait_s = self._since_s + max(_HOLD_S, (until_ms - self.free_ms) / 1000) - time.monotonic()
+        wait_s = self._since_s + max(self._hold_s, (until_ms - self.free_ms) / 1000) - time.monotonic()
         self.listen(now_ms, min(max(wait_s, 0), _SLICE_S))
         return wait_s <= 0 or until_ms <= self.free_ms

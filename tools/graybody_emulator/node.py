@@ -11,6 +11,7 @@ from graybody_emulator.bench import Bench
 from graybody_emulator.board import Board, Reboot
 from graybody_emulator.cable import Cable
 
+_PATIENCE_S = 20.0
 _BOOT_MS = 300
 _ARRIVAL_S = 0.02  # a pty hands bytes on a moment after they are written
 
@@ -24,7 +25,10 @@ def _stop() -> None:
 
 
 class VirtualNode:
-    """Its clock moves on as soon as the host has answered, and otherwise keeps to real time."""
+    """Its clock moves on as soon as the host has answered, and otherwise keeps to real time.
+
+    A `patient` node waits for a busy host instead, so that one seed always gives one run.
+    """
 
     def __init__(
         self,
@@ -32,11 +36,14 @@ class VirtualNode:
         bench: Bench,
         *,
         seed: int = 0,
+        patient: bool = False,
         boot: Callable[[Board], None] = cpython.boot,
         open_port: Callable[[], ports.Port] = ports.open_port,
     ) -> None:
         check_wiring(rig)
         self.board = Board(bench, Cable(open_port, bench.truth.random(f"cable {seed}")), seed)
+        if patient:
+            self.board.cable.patience_s = _PATIENCE_S
         self._boot = boot
         self._failure: Exception | None = None
         self._thread = threading.Thread(target=self._serve, name="virtual node", daemon=True)

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     rig_path, run_path, report_path = (folder / name for name in _FILES)
     rig_path.write_text(rig.text, encoding="utf-8")
     print("This bench is simulated. The real firmware runs on it, faster than real time.", file=sys.stderr)
-    with VirtualNode(rig, bench, seed=arguments.seed) as node:
+    with VirtualNode(rig, bench, seed=arguments.seed, patient=True) as node:
         if not follow(Runner, rig, node.port, run_path, watch=arguments.watch).done:
             raise NoResultError(f"the demo was stopped early. Its readings so far are in {run_path}.")
     campaign = open_campaign(run_path)

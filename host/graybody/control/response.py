@@ -27,7 +27,6 @@ class Models:
     linear: Array  # 1/s
     radiant: Array  # 1/s
     cooling: Array  # K/s with no heat arriving
-    arriving_W: Array
 
     @property
     def identified(self) -> bool:
@@ -100,9 +99,7 @@ class Response:
         cooling = linear * self._last[0] + radiant * self._last[1] + drift
         landing = kelvin + per_joule * self._under_way_J[fit] - _LAGS_S[fit] * cooling
         u = np.sqrt(np.abs(self._covariance[fit, 1, 1]))
-        return Models(
-            _LAGS_S[fit], kelvin, landing, per_joule, u, linear, radiant, cooling, self._second_W[fit]
-        )
+        return Models(_LAGS_S[fit], kelvin, landing, per_joule, u, linear, radiant, cooling)
 
     def cooling_at(self, models: Models, kelvin: float, base_K: float) -> Array:
         """K/s at another temperature."""

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from graybody.arrays import Array, Mask
 from graybody.errors import InputError
 from graybody.notice import Notice
-from graybody.runfile.layout import APPLICATION_ID, Header, read_header, reading
+from graybody.runfile.layout import Header, read_header, reading
 from graybody.tables.table import Column, Event, Table
 from graybody_protocol.messages import FULL_DUTY
 
@@ -123,15 +123,6 @@ class RunReader:
                 raise ValueError("its readings are out of order")
             after = rows[-1][0]
         return np.concatenate(parts)
-
-
-def is_run_file(path: str | os.PathLike[str]) -> bool:
-    """Whether this is a run file of any format."""
-    try:
-        with reading(Path(path)) as database:
-            return database.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
-    except InputError:
-        return False
 
 
 def read_raw(path: str | os.PathLike[str]) -> Raw:

@@ -7,7 +7,7 @@ import pytest
 
 from graybody.errors import InputError
 from graybody.runfile.layout import Header, Scale, log_bytes
-from graybody.runfile.reader import RunReader, is_run_file, read_raw, read_run
+from graybody.runfile.reader import RunReader, read_raw, read_run
 from graybody.runfile.writer import LOG_LIMIT_BYTES, Boot, End, open_run
 from graybody.tables.read import read_table
 from graybody.tables.table import Event
@@ -116,7 +116,6 @@ def test_a_newer_format_is_named(path):
     with closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA user_version = 2")
     before = path.read_bytes()
-    assert is_run_file(path)
     with pytest.raises(InputError, match=r"format 2.*Upgrade"):
         read_table(path)
     with pytest.raises(InputError, match=r"format 2.*Upgrade"), open_run(path):
@@ -132,7 +131,6 @@ def test_another_file_is_left_untouched(path, content):
     else:
         path.write_bytes(content)
     before = path.read_bytes()
-    assert not is_run_file(path)
     with pytest.raises(InputError, match="not a graybody run file"), open_run(path):
         pass
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
