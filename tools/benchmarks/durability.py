@@ -94,7 +94,8 @@ def killed(folder: Path, kills: int, seed: int) -> dict[str, int]:
 def noisy(folder: Path, readings: int) -> tuple[dict[str, int], Tap]:
     with tapped_bench(folder) as (node, tap):
         node.inject("noisy_link")
-        log_more(folder, tap, readings)
+        while not tap.broken:  # a short trial may be spared by chance
+            log_more(folder, tap, readings)
     return tap.audit(folder / "run.db"), tap
 
 
