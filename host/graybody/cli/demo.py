@@ -82,4 +82,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     write_report(campaign, result, report_path)
     print(printable(f"Report: {report_path}"), file=sys.stderr if arguments.json else sys.stdout)
+    if arguments.watch:
+        print(
+            printable(f"The live page has ended. `graybody watch {run_path}` shows it again."),
+            file=sys.stderr,
+        )
     return 0

@@ -49,6 +49,7 @@ class Patience:
         if self._target and widest <= self._target:
             return True
         if any(map(_still_climbing, points)):
+            self.remaining_s = max(self.remaining_s, 0.3 * watched_s)
             return False  # the rise is still growing, and the sensors' offsets weigh less as it does
         stalled = False
         if self._earlier is None or watched_s >= 2 * self._earlier[0]:

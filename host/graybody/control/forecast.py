@@ -27,6 +27,7 @@ from graybody.windows.window import Window
 METHODS = ("enclosure", "transient")
 ROOM_K = 295.0
 HIGH_VACUUM_PA = 1e-3
+_TRIALS = 5000
 _NOISE_K = 0.003  # of the mean of a surface's sensors
 _LANDING_S = 120.0  # to learn the sample, and for its core to come to rest
 _POWER_STEP = 2.0  # time constants, until a step of constant power has given what it can
@@ -134,7 +135,7 @@ def _level(sample: _Sample, step: Step, most_W: float) -> tuple[float, float]:
 
 def _result(record: Record) -> Result:
     method = method_of(record.rig)
-    return summarise(method, [record], method.measure([record], 0), simulated=True)
+    return summarise(method, [record], method.measure([record], _TRIALS), simulated=True)
 
 
 def _holds(sample: _Sample, steps: list[Step], most_W: float) -> tuple[list[StepForecast], Result]:

@@ -47,6 +47,8 @@ class Monitor:
         """The heater has been off for an unknown time, so live results start afresh."""
 
     def on_reading(self, reading: Reading) -> list[Event]:
+        if not reading.live and not self._recent:
+            return []  # a backlog from before this command began is stored, and needs no live result
         self.bench.read(reading.values)
         if reading.after_gap or not self._recent:
             self.restart(reading.time_s)

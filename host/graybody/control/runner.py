@@ -110,7 +110,7 @@ class Runner(Monitor):
         self._patience = Patience(target.value if target else None)
         status = self.status
         status.step, status.plateau_K, status.plateau_U95_K = self._index + 1, None, None
-        status.remaining_s = None
+        status.message, status.remaining_s = f"Starting {self._step}", None
         message = f"Step {status.step} of {status.steps}: {self._step}"
         return [Event(time_s, "step", {"index": self._index, "message": message, "rise_K": self._first_rise})]
 
@@ -204,6 +204,6 @@ class Runner(Monitor):
         if self._patience.exhausted(points, time_s - (self._hold_s or self._start_s)):
             self._points += points
             return [self._point(time_s), *self._advance(time_s)]
-        if step.kind != "power":
+        if step.kind != "power" or self._patience.remaining_s is not None:
             status.remaining_s = self._patience.remaining_s
         return []

@@ -34,9 +34,11 @@ class Zone:
     @property
     def too_hot(self) -> bool:
         """The heat that is under way would bring a sensor near the node's limit."""
-        return (
-            self.hottest_K + self.thermostat.landing_K(self.kelvin) - self.kelvin > hottest_K(self._rig) + 1
+        # Early in a step a long lag cannot be ruled out, so no more is expected than has come so far.
+        coming_K = min(
+            self.thermostat.landing_K(self.kelvin) - self.kelvin, self.kelvin - self.thermostat.base_K
         )
+        return self.hottest_K + max(coming_K, 0.0) > hottest_K(self._rig) + 1
 
     def target_K(self, step: Step) -> float:
         return step.target_K(self.thermostat.base_K)

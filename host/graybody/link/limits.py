@@ -83,6 +83,17 @@ def _circuit(codes: _Codes, voltage: str, current: str, amperes: float, watts: f
     volt, ampere = (_step(codes.rig, name, codes.wired[name]) for name in (voltage, current))
     if volt < 0:
         raise InputError(f"channel.{voltage} has a negative gain, which hides over-power. Swap its wires.")
+    heater, top_A = codes.rig.heater, codes.wired[current].max_code * abs(ampere)
+    possible_A = (
+        heater.max_voltage.value / heater.resistance.value
+        if heater.max_voltage and heater.resistance
+        else amperes
+    )
+    if top_A < 0.99 * min(amperes, possible_A):
+        raise InputError(
+            f"channel.{current} reads at most {top_A:.2g} A with this shunt, so the heater would trip there. "
+            "Use a smaller shunt, or lower heater.max_current to that."
+        )
     highest = math.floor(amperes / abs(ampere))
     stray = max(round(_STRAY_SHARE * min(highest, codes.wired[current].max_code)), _STRAY_FLOOR)
     product = min(math.floor(watts / abs(volt * ampere)), 2**62)

@@ -11,6 +11,8 @@ from graybody.methods.signals import Signals
 from graybody.physics.radiation import black_flux
 from graybody.windows.statistics import integral, slope_weights
 
+U_GROWTH = 4e-4  # 1/K; the specific heat of common solids grows by up to twice this
+
 
 def bend(s: Signals) -> Array:
     return (s["sample"] - s.window.role("sample").mean()) ** 2 / 2
@@ -25,13 +27,14 @@ class Balance:
     power_W: Array
     losses_W: dict[str, Array]
     black_W: Array
+    core_J: Value  # on its way to the sensors
 
     @classmethod
-    def of(cls, s: Signals, growth_per_K: Value = 0.0) -> "Balance":
+    def of(cls, s: Signals, growth_per_K: Value = 0.0, core_J: Value = 0.0) -> "Balance":
         """Where the heat capacity grows with temperature, `kelvin` is the enthalpy over its value mid-window."""
         kelvin = s["sample"] + growth_per_K * bend(s)
         black_W = area(s.body, s) * black_flux(s["sample"], s["enclosure"])
-        return cls(s.window.time_s, kelvin, s.power, body_losses(s), np.asarray(black_W))
+        return cls(s.window.time_s, kelvin, s.power, body_losses(s), np.asarray(black_W), core_J)
 
     @property
     def net_W(self) -> Array:
@@ -39,7 +42,7 @@ class Balance:
 
     def integrated(self, capacity: Value | None) -> tuple[Array, list[Array]]:
         """The target and columns of a fit for εz, or for 1/C and εz/C where the capacity is unknown."""
-        net_J, black_J = integral(self.net_W, self.time_s), integral(self.black_W, self.time_s)
+        net_J, black_J = integral(self.net_W, self.time_s) - self.core_J, integral(self.black_W, self.time_s)
         if capacity is None:
             return self.kelvin, [net_J, -black_J]
         return self.kelvin - net_J / capacity, [-black_J / capacity]

@@ -16,12 +16,13 @@ from graybody.physics.materials import CONDUCTIVITY
 from graybody.result import Fit
 from graybody.sensors.convert import nominal
 from graybody.uncertainty.estimate import Estimate
-from graybody.windows.statistics import integral
+from graybody.windows.statistics import integral, spline_correction
 from graybody.windows.window import Window
 
 BINS = 160
 MAX_DEGREE = 3
 MAX_BIOT = 0.1
+_U_SPLINE = 0.15  # of its correction to the trapezoids
 _MAX_LAG_SHARE = 0.01  # of the time constant
 
 
@@ -56,6 +57,7 @@ class Curve:
         self, window: Window, sample: str | None, flows: Callable[[Signals], Flows], degree: int
     ) -> None:
         self.window, self.sample, self.degree, self._flows = window, sample, degree, flows
+        self._bending = spline_correction(window.time_s)
         s = Signals(window, sample=sample)
         self.span_K = float(s["sample"].min()), float(s["sample"].max())
         target, columns = self._integrated(s)
@@ -83,8 +85,15 @@ class Curve:
         flows, kelvin, time_s = self._flows(s), s["sample"], s.window.time_s
         steps = (flows.capacity[..., 1:] + flows.capacity[..., :-1]) / 2 * np.diff(kelvin)
         enthalpy = np.concatenate([np.zeros_like(steps[..., :1]), np.cumsum(steps, axis=-1)], axis=-1)
-        columns = [-integral(term * flows.black_W, time_s) for term in self._basis(kelvin)]
-        return enthalpy - integral(flows.net_W, time_s), columns
+        # Between readings of a hot sample, T⁴ is far from straight. The power may jump, so it is left out of this.
+        doubt = s.factor("integration between readings", _U_SPLINE)
+
+        def joules(watts: Array) -> Array:
+            return integral(watts, time_s) + doubt * (watts @ self._bending)
+
+        columns = [-joules(term * flows.black_W) for term in self._basis(kelvin)]
+        power = flows.power_W + np.zeros_like(time_s)
+        return enthalpy - integral(power, time_s) - joules(flows.net_W - power), columns
 
     def parameters(self, s: Signals) -> list[Array]:
         return self.regression.solve(*self._integrated(s))
@@ -155,7 +164,7 @@ def best_curve(window: Window, sample: str | None, flows: Callable[[Signals], Fl
     for degree in range(min(MAX_DEGREE, len(window.time_s) // 6), 0, -1):
         curve = Curve(window, sample, flows, degree)
         if abs(curve.regression.parameters[-1]) > max(
-            4 * curve.regression.u[-1], 1e-4 * curve.regression.parameters[0]
+            4 * curve.regression.u[-1], 1e-3 * curve.regression.parameters[0]
         ):
             return curve
     return Curve(window, sample, flows, 0)

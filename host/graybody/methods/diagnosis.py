@@ -20,6 +20,7 @@ from graybody.sensors.convert import nominal
 
 MIN_RISE_K = 5.0
 GAS_SHARE = 0.05
+_SHINIEST = 0.005
 _CHAMBER_RAYLEIGH = 500.0  # around a body, convection has no threshold; here it adds a few percent
 _AMPLIFICATION = 5.0
 
@@ -38,6 +39,13 @@ def point_doubts(point: Measured) -> Iterator[Notice]:
             "ε is below 0, which no surface has. The modelled losses exceed the heat, or a sensor is reversed. "
             "Check the convection model, the losses, the ambient temperature and the sensors' polarity.",
         )
+    if 0 <= point["emissivity"] < _SHINIEST - point.emissivity.U95:
+        yield Notice(
+            "too_low",
+            f"ε is below {_SHINIEST:g}, lower than polished gold at room temperature. Check the units of the power "
+            "and of the area.",
+        )
+    yield from _heater_doubts(point)
     if abs(point["sample_K"] - point["surroundings_K"]) < MIN_RISE_K:
         yield Notice(
             "rise_too_small",
@@ -45,6 +53,19 @@ def point_doubts(point: Measured) -> Iterator[Notice]:
             "Use more power, or zero the sensors with `graybody calibrate`.",
         )
     yield from _disagreeing_sensors(point)
+
+
+def _heater_doubts(point: Measured) -> Iterator[Notice]:
+    s, heater = point.signals, point.window.rig.heater
+    if heater.resistance and s.has("voltage") and s.has("current") and "radiated_W" in point.terms:
+        heated = point["power_W"] > 0.1 * abs(point["radiated_W"])
+        ohm = heater.resistance.value + heater.lead_resistance.value
+        if heated and not 0.5 < s["voltage"].mean() / s["current"].mean() / ohm < 2:
+            yield Notice(
+                "resistance_mismatch",
+                "Voltage over current is not within a factor of 2 of heater.resistance. Check the units of both "
+                "channels, since the power rests on them.",
+            )
 
 
 def _disagreeing_sensors(point: Measured) -> Iterator[Notice]:

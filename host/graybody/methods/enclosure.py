@@ -21,24 +21,18 @@ from graybody.uncertainty.propagate import propagate
 from graybody.windows.stages import Stage
 from graybody.windows.statistics import slope_weights
 
-_U_LAG = 0.2  # relative
-
 
 def equation(s: Signals, choice: Choice) -> Terms:
-    balance, capacity, into_core_W = Balance.of(s, s(choice.growth)), choice.capacity, choice.into_core_W
+    balance = Balance.of(s, s(choice.growth), choice.core.held(s) if choice.core else 0.0)
+    capacity = choice.capacity
     if isinstance(capacity, Regression):
         joules_per_K: Value = 1 / capacity.solve(*balance.integrated(None))[0]
     else:
         joules_per_K = s(capacity) if capacity else balance.mean(heat_capacity(s, s["sample"]))
     losses = {name: balance.mean(loss) for name, loss in balance.losses_W.items()}
     if len(balance.time_s) > 1:
-        losses["stored"] = np.asarray(
-            joules_per_K * (balance.kelvin @ slope_weights(balance.time_s))[..., None]
-        )
-    if into_core_W is not None:
-        losses["stored"] = losses["stored"] + s.factor("lag of the heater", _U_LAG) * balance.mean(
-            into_core_W
-        )
+        stored_J = joules_per_K * balance.kelvin + balance.core_J
+        losses["stored"] = (stored_J @ slope_weights(balance.time_s))[..., None]
     power, black_W = balance.mean(balance.power_W), balance.mean(balance.black_W)
     radiated = power - sum(losses.values())
     emissivity = unknown_emissivity(s, radiated / black_W)
@@ -56,6 +50,21 @@ def _point(choice: Choice, trials: int) -> Measured:
     terms = propagate(lambda inputs: equation(Signals(choice.window, inputs), choice), trials)
     return Measured(
         "steady" if choice.steady else "transient", choice.window, None, terms, list(choice.notices)
+    )
+
+
+def _why_none(record: Record) -> str:
+    power, rise = record.power(None), record.role("sample") - record.role("enclosure")
+    if -power.min() > 10 * max(power.max(), 0):
+        return "the heater's power is negative. Swap the leads of its voltage or current, or give one a gain of -1."
+    if rise[0] - rise[-1] > 0.5 * abs(rise[0]) + 1 and np.median(power) <= 0.02 * abs(power).max() + 1e-3:
+        return (
+            'no heated step was found, but the sample cools. For a cooling curve, use method = "transient".'
+        )
+    return (
+        "no heated step settled or followed the heat balance. Hold one power for longer, and check that the "
+        "temperatures do not swing; `graybody settle` shows where a column is heading. If the run began in "
+        "air, give gas.pumped_down_at."
     )
 
 
@@ -77,10 +86,7 @@ class Enclosure(Method):
     def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:
         choices = [choice for record in records for choice in choose_all(record)]
         if not choices:
-            raise NoResultError(
-                "no heated step settled or followed the heat balance. Hold one power for longer, and check that "
-                "the temperatures do not swing; `graybody settle` shows where a column is heading."
-            )
+            raise NoResultError(_why_none(records[0]))
         return [_point(choice, trials_for(len(choices), trials)) for choice in choices]
 
     def doubts(self, point: Measured) -> Iterator[Notice]:

@@ -219,7 +219,9 @@ class SteadyMethod(Method):
     def point(
         self, window: Window, sample: str | None, trials: int, elsewhere: Mapping[str, Window]
     ) -> Measured:
-        wander_u, dof = _wander(window, self.equation(Signals(window, None, sample, elsewhere))["emissivity"])
+        with np.errstate(all="ignore"):
+            series = self.equation(Signals(window, None, sample, elsewhere))["emissivity"]
+        wander_u, dof = _wander(window, series)
         wander = Source(f"{window.name}, wander of {sample}", "wander of ε", dof=dof, noise=True)
 
         def equation(inputs: Inputs) -> Terms:

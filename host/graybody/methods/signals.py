@@ -8,7 +8,7 @@ from graybody.arrays import Array, Value
 from graybody.rig.quantity import Quantity
 from graybody.sensors.convert import Conversion, mean_of, nominal
 from graybody.sensors.record import heater_power
-from graybody.uncertainty.inputs import Inputs
+from graybody.uncertainty.inputs import Inputs, Source
 from graybody.windows.statistics import slope_weights
 from graybody.windows.window import Window
 
@@ -31,6 +31,9 @@ class Signals:
     def __call__(self, quantity: Quantity | str | None) -> Value:
         assert isinstance(quantity, Quantity)  # the method's check of the rig saw to it
         return self._inputs(quantity) if self._inputs else quantity.value
+
+    def deviate(self, source: Source) -> Value:
+        return self._inputs.deviate(source) if self._inputs else 0.0
 
     def factor(self, name: str, relative_u: float) -> Value:
         return self._inputs.factor(name, relative_u) if self._inputs else 1.0

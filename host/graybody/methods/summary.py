@@ -132,7 +132,7 @@ def summarise(
             message = (
                 f"The points{f' of {name}' if name else ''} differ by more than their uncertainties allow, and the "
                 "result's interval was widened by their scatter. ε may vary with temperature, or a loss or an "
-                "uncertainty is missing from the rig file. Compare the points, and use the one you need."
+                "uncertainty is missing from the rig file. If the run began in air, give gas.pumped_down_at."
             )
             notices.append(Notice("points_inconsistent", message))
     first, points = next(iter(groups.items()))

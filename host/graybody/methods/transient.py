@@ -24,6 +24,8 @@ from graybody.windows.stages import Stage
 from graybody.windows.window import Window
 
 _CURVE_POINTS = 41
+_MOST_CHANGE = 0.15  # of ε over one curve
+_OFFSET_SHARE = 0.002  # of the radiated power
 
 
 def flows(s: Signals) -> Flows:
@@ -99,4 +101,23 @@ class Transient(CoolingMethod):
         return point
 
     def doubts(self, point: Measured) -> Iterator[Notice]:
-        return exchange_doubts(point)
+        yield from exchange_doubts(point)
+        values = np.array([estimate.value for _, estimate in point.curve])
+        impossible = any(not -e.U95 <= e.value <= 1 + e.U95 for _, e in point.curve)
+        if 0 <= point["emissivity"] <= 1 and (impossible or np.ptp(values) > _MOST_CHANGE):
+            yield Notice(
+                "curve_unlikely",
+                "ε(T) leaves 0 to 1, or changes more than a surface is likely to. The fit has probably absorbed a "
+                "lagging sensor, a changing pressure or an error in the convection. Trust the constant more than "
+                "the curve, or set transient.start and transient.end around the clean part.",
+            )
+        share = point["power_W"] / point["radiated_W"] if point["radiated_W"] else 0.0
+        if (
+            abs(share) > _OFFSET_SHARE
+            and abs(point["power_W"]) < 0.02 * point.window.record.power(None).max()
+        ):
+            yield Notice(
+                "power_offset",
+                "The power does not read zero while the sample cools, and was taken as real. If the heater was off, "
+                "give its channel an offset that cancels the reading.",
+            )

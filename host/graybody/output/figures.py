@@ -20,10 +20,11 @@ from graybody.analysis import Campaign
 from graybody.output.files import replacing
 from graybody.output.tabulate import Heat, Surface, heat_balances, ranked, surfaces
 from graybody.output.text import printable
-from graybody.output.traces import envelope, panels, pauses, sample_colour, time_unit
+from graybody.output.traces import envelope, panels, sample_colour, time_unit
 from graybody.result import Result
 from graybody.rig.schema import Rig
 from graybody.sensors.converted import converted
+from graybody.tables.pauses import pauses
 from graybody.tables.table import Table
 
 WIDE, NARROW = 7.2, 3.5  # inches: a journal's page, and one of its columns

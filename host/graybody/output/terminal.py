@@ -10,7 +10,7 @@ from graybody.output.text import printable
 from graybody.result import Emissivity, Point, Result
 from graybody.sensors.scale import ZERO_CELSIUS
 
-_WIDTH = 100
+_WIDTH = 79
 _BUDGET_LINES = 6
 
 
@@ -31,29 +31,32 @@ def _stated(e: Emissivity) -> str:
     return f"{plus_minus(e.value, e.U95)} (95 %; u = {significant(e.u)}{dof})"
 
 
-def _point_row(number: int, point: Point) -> dict[str, str]:
-    row = {"point": str(number), "status": point.status}
-    if point.end_s:
-        row["window"] = f"{point.start_s:.0f} to {point.end_s:.0f} s"
-    row["sample"] = celsius(point.sample_K)
+def _point_row(point: Point) -> dict[str, str]:
+    window = {"window": f"{point.start_s:.0f} to {point.end_s:.0f} s"} if point.end_s else {}
+    emissivity = plus_minus(point.emissivity.value, point.emissivity.U95)
+    return {"status": point.status, **window, "sample": celsius(point.sample_K), "ε ± U95": emissivity}
+
+
+def _heat_row(point: Point) -> dict[str, str]:
     if point.flux_W_m2 is not None:
-        heat, unit = {"flux": point.flux_W_m2} | point.losses_W_m2, "W/m²"
+        name, supplied, losses, unit = "flux", point.flux_W_m2, point.losses_W_m2, "W/m²"
+    elif point.power_W is not None:
+        name, supplied, losses, unit = "power", point.power_W, point.losses_W, "W"
     else:
-        heat, unit = ({} if point.power_W is None else {"power": point.power_W}) | point.losses_W, "W"
-    row |= {
-        f"{name} ({unit})": significant(value, 4 if name in ("power", "flux") else 2)
-        for name, value in heat.items()
-    }
-    return row | {"ε ± U95": plus_minus(point.emissivity.value, point.emissivity.U95)}
+        return {}
+    row = {f"{name} ({unit})": significant(supplied, 4)}
+    return row | {f"{loss} ({unit})": significant(value) for loss, value in losses.items()}
 
 
 def _surface(surface: Surface) -> Iterator[str]:
-    rows = [_point_row(number, point) for number, point in enumerate(surface.points, 1)]
-    headings = sorted(dict.fromkeys(key for row in rows for key in row), key=lambda key: key.startswith("ε"))
     if surface.name:
         yield f"{surface.name}:"
-    yield from table([headings, *([row.get(key, "") for key in headings] for row in rows)])
-    yield ""
+    for row_of in (_point_row, _heat_row):
+        rows = [{"point": str(number)} | row_of(point) for number, point in enumerate(surface.points, 1)]
+        headings = list(dict.fromkeys(key for row in rows for key in row))
+        if len(headings) > 1:
+            yield from table([headings, *([row.get(key, "") for key in headings] for row in rows)])
+            yield ""
 
 
 def _findings(result: Result) -> Iterator[str]:
@@ -99,7 +102,7 @@ def result_text(result: Result) -> str:
         lines.append("Largest contributions to u:")
         budget = ranked(result.budget, _BUDGET_LINES)
         lines += [*table([[name, significant(u), f"{share:.0%}"] for name, u, share in budget]), ""]
-    findings = list(_findings(result))
+    findings = [textwrap.fill(line, _WIDTH, subsequent_indent="  ") for line in _findings(result)]
     lines += [*findings, ""] if findings else []
     lines += map(warning_text, result.warnings)
     for sample in result.samples:

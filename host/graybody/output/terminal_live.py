@@ -1,5 +1,6 @@
 """A run in progress: redrawn in place on a terminal, and a line now and then anywhere else."""
 
+import math
 import sys
 import time
 from contextlib import suppress
@@ -18,7 +19,10 @@ _LEAST_LINE_S = 2.0  # of real time, for a virtual bench that hurries
 def _lines(status: Status) -> list[str]:
     step = f"step {status.step} of {status.steps}: " if status.step else ""
     left = f", about {duration(status.remaining_s)} left" if status.remaining_s else ""
-    sensors = [f"{name} {celsius(kelvin, 2)}" for name, kelvin in status.kelvin.items()]
+    sensors = [
+        f"{name} {celsius(kelvin, 2) if math.isfinite(kelvin) else 'invalid'}"
+        for name, kelvin in status.kelvin.items()
+    ]
     facts = []
     if status.power_W is not None:
         facts.append(f"power {fixed(status.power_W, 4)} W")

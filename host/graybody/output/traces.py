@@ -24,7 +24,6 @@ _ROLE_COLOURS = {
 _INK = "#39424e"
 _ORDER = ("hot", "sample", "cold", "enclosure", "ambient", "cold_junction")
 _QUANTITIES = {"flux": ("Heat flux", "W/m²"), "power": ("Power", "W"), "pressure": ("Pressure", "Pa")}
-_PAUSE = 20  # times as long as the steps on either side
 
 
 @dataclass(frozen=True)
@@ -86,16 +85,6 @@ def panels(rig: Rig, columns: Sequence[Column]) -> list[Panel]:
 def time_unit(span_s: float) -> tuple[str, float]:
     units = (("d", 86400.0, 4), ("h", 3600.0, 3), ("min", 60.0, 5))
     return next(((name, size) for name, size, least in units if span_s >= least * size), ("s", 1.0))
-
-
-def pauses(time_s: Array) -> list[int]:
-    """The rows that follow a silence. A logger that only slows down makes none."""
-    steps = np.diff(time_s)
-    moving = np.flatnonzero(steps > 0)
-    if len(moving) < 3:
-        return []
-    around = np.pad(steps[moving], 1)
-    return (moving[steps[moving] > _PAUSE * np.maximum(around[:-2], around[2:])] + 1).tolist()
 
 
 def envelope(

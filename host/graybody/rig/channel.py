@@ -126,7 +126,7 @@ class Channel(Section):
         if wanted and not self.raw_unit.measures(wanted):
             hint = miscased(self.raw_unit.text)
             if self.is_temperature and not hint:
-                hint = "Give sensor for raw volts or ohms, and leave it out for a column of temperatures."
+                hint = "Check its role. Give sensor for raw volts or ohms, and none for a column of temperatures."
             raise ValueError(
                 f'unit "{self.unit}" does not convert to {wanted}, as this channel needs. {hint}'.strip()
             )

@@ -57,7 +57,7 @@ _CONSTANTS = {
     "enclosure": '[enclosure]\ntemperature = "? °C"  # or give a channel this role',
     "cold_junction": '[cold_junction]\ntemperature = "? °C"  # or give a channel this role',
     "pressure": '[gas]\npressure = "? Pa"  # in a room, "1 atm"',
-    "power": '[heater]\npower = "? W"  # or give a channel this role',
+    "power": '[heater]\npower = "? W"  # or give a channel this role. For a cooling curve, use init --method transient',
     "resistance": '[heater]\nresistance = "? ohm"  # or add the other of voltage and current as a channel',
 }
 _COMMENT_AT = 38

@@ -17,11 +17,11 @@ _NAMES = {  # the first that fits decides
     "flux": r"flux|\bhf[spm]?\b",
     "pressure": r"pressure|gauge|pirani",
     "power": r"power|\b[pq]\b$",
-    "current": r"current|\bi\b$",
-    "voltage": r"(heater|supply) volt|^(u|v|voltage)$",
+    "current": r"current|\b(i|amps?)$",
+    "voltage": r"(heater|supply) volt|^((heater|supply) )?(u|v|volts?|voltage)$",
     "hot": r"\bhot\b|emitter|radiator",
     "cold": r"\bcold\b|sink",
-    "sample": r"sample|specimen|heater|\brod\b|\bcan\b",
+    "sample": r"sample|specimen|coupon|heater|\brod\b|\bcan\b",
 }
 _BOOKKEEPING = re.compile(
     r"^\W*(scan|index|record|number|no|sample|seq|run)?( (number|no))?\W*$|alarm|digits|batt"

@@ -15,6 +15,15 @@ _FORM = re.compile(
     rf"(?:\s*±\s*(?P<spread>{_NUMBER})\)?\s*(?P<second>[^±]*?)(?:\s*\b(?P<limit>(?i:limit)))?)?"
 )
 
+_USUAL = {
+    "K": "°C or K",
+    "m": "mm or m",
+    "m^2": "cm^2 or m^2",
+    "kg": "g or kg",
+    "s": "s, min or h",
+    "Pa": "Pa or mbar",
+}
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -48,7 +57,7 @@ def parse_quantity(written: Any, si: str | None, *, difference: bool = False) ->
         raise ValueError(f'"{written}" is ambiguous. Write it as a fraction, like {example}')
     unit = parse_unit(first or ("" if relative else second))
     if si and not unit.text:
-        raise ValueError(f'"{written}" has no unit. Write it like "{text} {si}"')
+        raise ValueError(f'"{written}" has no unit. Add the one that you mean, such as {_USUAL.get(si, si)}')
     if si is not None and not unit.measures(si):
         wanted = f"a unit that converts to {si}" if si else "a plain number"
         raise ValueError(

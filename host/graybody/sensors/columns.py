@@ -44,6 +44,8 @@ def raw_columns(table: Table, rig: Rig, *, monitors: bool = True) -> dict[str, A
             stated = parse_unit(column.unit) if column.unit else None
         except ValueError:
             stated = None  # a remark in brackets, not a unit
+        if stated and column.name == column.unit and not stated.measures(channel.raw_unit.text):
+            stated = None  # a name that happens to spell a unit
         from_node = table.rig_text is not None
         if stated and not (
             stated.measures(channel.raw_unit.text) if from_node else stated.equals(channel.raw_unit)

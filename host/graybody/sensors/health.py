@@ -1,4 +1,4 @@
-"""Which temperature sensors cannot be trusted."""
+"""Which sensors and readings cannot be trusted."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from graybody.arrays import Array, Mask
 
 FLICKER_EPISODES = 3
 _STUCK_READINGS = 12
+_MOST_SPIKES = 0.05
 
 
 def missing_episodes(missing: Mask) -> int:
@@ -35,3 +36,24 @@ def stuck_from(raw: Array) -> int | None:
         if lively and repeat_odds < 0.3 and repeat_odds ** (lengths[run] - 1) < 1e-14:
             return int(starts[run])
     return None
+
+
+def spikes(values: Array) -> Mask:
+    """One or two readings that leap away and come straight back. Where that is common, it is the signal."""
+    found = np.zeros(len(values), dtype=bool)
+    steps = np.diff(values)
+    sizes = np.abs(steps)
+    moving = sizes[:: max(len(sizes) // 20000, 1)]
+    if len(values) < 20 or not moving.any():
+        return found
+    # The median of the sizes is nothing for a coarse logger, whose last digit then sets the scale.
+    leaps = np.flatnonzero(sizes > max(15 * np.median(moving), 4 * moving[moving > 0].min()))
+    nearby = (leaps[:, None] + np.arange(-10, 11)).clip(0, len(sizes) - 1)  # noise may grow with the signal
+    leaps = leaps[sizes[leaps] > 15 * np.median(sizes[nearby], axis=1)]
+    for width in (1, 2):
+        out = leaps[(leaps >= 1) & (leaps + width + 1 < len(steps))]
+        back = out + width
+        around = np.maximum.reduce([sizes[out - 1], sizes[back + 1], np.abs(values[back + 1] - values[out])])
+        first = out[(steps[out] * steps[back] < 0) & (np.minimum(sizes[out], sizes[back]) > 5 * around)] + 1
+        found[first] = found[first + width - 1] = True
+    return found if found.mean() <= _MOST_SPIKES else np.zeros_like(found)

@@ -86,6 +86,14 @@ class Record:
         steps = steps[steps > 0]
         return float(steps.min()) if len(steps) and np.sum(steps < 1.05 * steps.min()) >= 10 else 0.0
 
+    def step(self, role: str) -> float:
+        """The coarsest last digit among a role's channels, in the role's own unit."""
+        coarse = [name for name in self.rig.channels(role) if self.resolution(name)]
+        steps = (
+            self.resolution(name) * np.ptp(self.values[name]) / np.ptp(self.raw[name]) for name in coarse
+        )
+        return float(max(steps, default=0.0))
+
     def keep(self, rows: Mask) -> "Record":
         if rows.all():
             return self

@@ -8,10 +8,12 @@ from graybody.notice import Notice
 from graybody.rig.schema import Rig
 from graybody.sensors.columns import raw_columns, time_axis
 from graybody.sensors.convert import Conversion
-from graybody.sensors.health import FLICKER_EPISODES, missing_episodes, stuck_from
+from graybody.sensors.health import FLICKER_EPISODES, missing_episodes, spikes, stuck_from
 from graybody.sensors.record import Record
+from graybody.tables.pauses import pauses
 from graybody.tables.table import Table
 
+_HARMLESS_S = 30.0
 _ROUGH_VACUUM_PA = 2000.0  # below it, a bench-top chamber no longer convects
 
 
@@ -43,7 +45,7 @@ def bind(table: Table, rig: Rig, number: int = 1) -> Record:
         )
     if time_s is None:
         return record.keep(valid)
-    return _mark_pauses(_in_vacuum(_before_sticking(record.keep(valid))))
+    return _mark_pauses(_in_vacuum(_before_sticking(_without_spikes(record.keep(valid)))))
 
 
 def _trusted(table: Table, rig: Rig, raw: dict[str, Array], notices: list[Notice]) -> tuple[Rig, Conversion]:
@@ -107,6 +109,24 @@ def _frozen_beside(raw: Array, peers: list[Array]) -> bool:
     )
 
 
+def _without_spikes(record: Record) -> Record:
+    found = {name: spikes(values) for name, values in record.values.items()}
+    circuit = [name for name in found if record.rig.channel[name].role in ("voltage", "current")]
+    if len(circuit) > 1:  # where voltage and current jump together, the power really did
+        real = np.sum([found[name] for name in circuit], axis=0) > 1
+        found |= {name: found[name] & ~real for name in circuit}
+    spiked = [name for name, rows in found.items() if rows.any()]
+    if not spiked:
+        return record
+    rows = np.logical_or.reduce([found[name] for name in spiked])
+    message = (
+        f"{np.count_nonzero(rows)} of {len(rows)} rows hold a spike in {', '.join(spiked)}, the first at "
+        f"{record.time[rows][0]:.0f} s, and were left out. If they are many, check connections and shielding."
+    )
+    record.notices.append(Notice("spikes", message))
+    return record.keep(~rows)
+
+
 def _before_sticking(record: Record) -> Record:
     """A surface's only sensor: keep what it read while it worked."""
     rig, keep = record.rig, np.ones(len(record), dtype=bool)
@@ -153,6 +173,7 @@ def _mark_pauses(record: Record) -> Record:
         raise InputError(
             "time does not advance in this record. Check the time channel, or remove it for a table of points."
         )
-    pauses = np.flatnonzero(steps > max(20 * np.median(steps[steps > 0]), 30.0)) + 1
-    record.gaps = sorted({*record.gaps, *pauses.tolist()})
+    # Rows that were left out make pauses too. A short one does the integrals no harm.
+    long = [row for row in pauses(record.time) if steps[row - 1] > _HARMLESS_S]
+    record.gaps = sorted({*record.gaps, *long})
     return record

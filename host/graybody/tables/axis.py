@@ -8,12 +8,11 @@ import numpy as np
 from graybody.arrays import Array, Mask
 from graybody.errors import InputError
 from graybody.notice import Notice
+from graybody.tables.pauses import AROUND, pauses
 from graybody.tables.rows import Ledger, keep_rows
 from graybody.tables.table import Column, Table, first_step_back
 from graybody.tables.units import SECONDS, is_time_name, known_unit, split_unit
 
-_GAP = 10  # times the steps around it
-_AROUND = 8  # steps on each side
 _ENOUGH_ROWS = 20  # to tell a stray time from a table that is in no order
 
 
@@ -153,7 +152,7 @@ def _described(table: Table, column: Column) -> str:
 
 def _check_steps(table: Table, name: str, seconds: Array) -> None:
     steps = np.diff(seconds)
-    if len(steps) < _AROUND:
+    if len(steps) < AROUND:
         return
     if np.mean(steps == 0) > 0.7:
         message = (
@@ -162,17 +161,13 @@ def _check_steps(table: Table, name: str, seconds: Array) -> None:
         )
         table.notices.append(Notice("coarse_time", message))
         return
-    some = steps[:: len(steps) // 10_000 + 1]
-    long = np.flatnonzero(steps > _GAP * np.median(some[some > 0])) if (some > 0).any() else np.array([], int)
-    if len(long):
-        around = np.lib.stride_tricks.sliding_window_view(np.pad(steps, _AROUND), 2 * _AROUND + 1)[long]
-        long = long[steps[long] > _GAP * np.sort(around, axis=1)[:, -4]]
-    table.gaps = (long + 1).tolist()
+    table.gaps = pauses(seconds)
+    long = np.array(table.gaps, dtype=int) - 1
     if table.gaps:
         worst = long[steps[long].argmax()]
         count = "a gap" if len(long) == 1 else f"{len(long)} gaps, the longest"
         line = worst + 2 if table.lines is None else table.lines[worst + 1]
         message = f"{table.source}: the record has {count} of {steps[worst]:.10g} s before line {line}."
-        if 0 <= steps[worst] - 3600 <= 2 * np.nanmedian(some):
+        if 0 <= steps[worst] - 3600 <= 2 * np.nanmedian(steps):
             message += " If the clock was put forward for summer time, correct the later times."
         table.notices.append(Notice("time_gap", message))

@@ -15,14 +15,17 @@ SIGNIFICANCE = 0.01
 _MODEL_FLOOR = 1e-3
 
 
+def _floor(values: Array) -> Array:
+    return _MODEL_FLOOR * np.maximum(np.abs(values), 0.01)
+
+
 def consistency(estimates: Sequence[Estimate], design: Array) -> Consistency:
     """Do the estimates follow the design within their uncertainties, shared errors allowed for?"""
     from scipy.special import chdtrc
 
     values = np.array([estimate.value for estimate in estimates])
     shares = component_matrix(estimates)
-    floor = _MODEL_FLOOR * np.maximum(np.abs(values), 0.01)
-    root = np.linalg.cholesky(shares @ shares.T + np.diag(floor**2))
+    root = np.linalg.cholesky(shares @ shares.T + np.diag(_floor(values) ** 2))
     whitened, target = np.linalg.solve(root, design), np.linalg.solve(root, values)
     chi_squared = float(np.sum((target - whitened @ np.linalg.lstsq(whitened, target)[0]) ** 2))
     dof = len(values) - design.shape[1]
@@ -49,6 +52,13 @@ def fit(estimates: Sequence[Estimate], design: Array, weights: Array) -> tuple[l
     parameters = []
     for row in solver:
         parameter = weighted_sum(row, estimates)
+        if (
+            design.shape[1] > 1
+        ):  # a trend is a difference, in which the shared errors no longer hide the model's
+            own = Estimate(
+                0.0, {Source("model, point by point"): float(np.linalg.norm(row * _floor(values)))}
+            )
+            parameter = weighted_sum([1, 1], [parameter, own])
         if not test.consistent:
             source = Source("scatter between points", dof=test.dof)
             u = float(np.sqrt(variance * np.sum(row**2 / weights)))

@@ -54,14 +54,25 @@ def free_stretch(record: Record, sample: str | None) -> tuple[int, int]:
     )
 
 
+def _wall_drives(kelvin: Array, wall: Array) -> bool:
+    """The wall moves about as far as the sample, which only ever moves towards it."""
+    edges = bin_edges(0, len(kelvin), 50)
+    kelvin, wall = bin_means(kelvin, edges), bin_means(wall, edges)
+    moves = np.diff(kelvin)
+    away = np.abs(moves[moves * (wall - kelvin)[1:] < 0]).sum()
+    return bool(np.ptp(wall) > 0.5 * np.ptp(kelvin) and away < 0.1 * np.abs(moves).sum())
+
+
 def _within(record: Record, sample: str | None, start: int, stop: int) -> tuple[int, int]:
     rig = record.rig
     kelvin, wall = record.role("sample", sample), record.role("enclosure")
-    if np.ptp(wall[start:stop]) > 0.5 * np.ptp(kelvin[start:stop]):
-        return start, stop  # the wall drives the sample, as at a constant heating rate
+    if _wall_drives(kelvin[start:stop], wall[start:stop]):
+        return start, stop  # as at a constant heating rate
     if rig.has_power(sample) and not rig.transient.start:
         power = record.power(sample)[start:stop]
-        heated = np.flatnonzero(power > max(0.002 * power.max(), 6 * white_noise(power), 1e-6))
+        zero = float(np.median(power[-MIN_READINGS:]))  # a meter may read a little with the heater off
+        zero = zero if 0 < zero < 0.02 * power.max() else 0.0
+        heated = np.flatnonzero(power > 1.2 * zero + max(0.002 * power.max(), 6 * white_noise(power), 1e-6))
         if len(heated):
             off = start + int(heated[-1]) + 1
             brief = stop - off < MIN_READINGS or np.ptp(kelvin[off:stop]) < 0.05 * np.ptp(kelvin[start:stop])

@@ -1,7 +1,7 @@
 """Split a record into stages: stretches with one set-point each."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from graybody.windows.steady import MIN_READINGS
 
 _POWER_STEP = 0.03  # a smaller change is the supply's drift
 _LEVEL = 0.01  # of the rise
-_LEAST_RISE_K = 1.0  # of a hold
+_CYCLES = 12  # switchings
+_LEAST_RISE_K = 1.0
 _LASTING_S = 300.0  # a hold this long counts, however long its ramp was
 _APPROACH = 0.15  # of the rise: the most that one stage spans
 
@@ -66,7 +67,8 @@ def _unplanned(record: Record) -> list[tuple[int, int]]:
 
 def _power_steps(power: Array) -> list[tuple[int, int]]:
     """Split where two bins in a row leave the running level."""
-    noise = 5 * white_noise(power)
+    # From the median, since in a short log many readings lie at a step.
+    noise = 3 * float(np.median(np.abs(np.diff(power[-20000:], 2)))) if len(power) > 2 else 0.0
     values, starts = power.tolist(), [0]
     level, count = values[0], 1
     for place in range(1, len(values)):
@@ -77,14 +79,32 @@ def _power_steps(power: Array) -> list[tuple[int, int]]:
         elif abs(values[place] - level) <= limit:
             count = min(count + 1, 20)
             level += (values[place] - level) / count
-    return list(zip(starts, [*starts[1:], len(values)], strict=True))
+    return _without_cycles(power, list(pairwise([*starts, len(values)])))
+
+
+def _without_cycles(power: Array, steps: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """A heater that a relay or a timer switches on and off again and again makes one step."""
+    levels = [float(power[first:last].mean()) for first, last in steps]
+    switched = [min(pair) < 0.1 * max(pair) for pair in pairwise(levels)]
+    joined: list[tuple[int, int]] = []
+    place = 0
+    for cycling, run in groupby([*switched, False]):
+        count = len(list(run))
+        own = steps[place : place + count]
+        lengths = [last - first for first, last in own]
+        if cycling and count >= _CYCLES and np.median(lengths) < len(power) / 40:
+            rest = own[:1] if lengths[0] > 3 * max(lengths[1:]) else []  # the wait before it began
+            own = [*rest, (own[len(rest)][0], own[-1][1])]
+        joined += own
+        place += count
+    return joined
 
 
 def _found_stages(time_s: Array, power: Array, rise: Array, start: int, stop: int) -> list[Stage]:
     edges = bin_edges(start, stop, 20000)
     power, rise = bin_means(power, edges), bin_means(rise, edges)
     noise = 6 * white_noise(rise)
-    floor = max(1e-3 * power.max(), 2 * white_noise(power))
+    power_noise, highest = white_noise(power), np.abs(rise).max()
     groups: list[list[int]] = []  # first bin, last bin, steps joined
     for first, last in _power_steps(power):
         # A thermostat moves the power to keep the temperature still: join such steps into one hold.
@@ -97,14 +117,20 @@ def _found_stages(time_s: Array, power: Array, rise: Array, start: int, stop: in
     approach = start
     for first, last, steps in groups:
         stage = Stage(int(edges[min(first + edge, last)]), int(edges[max(last - edge, first)]))
-        if stage.stop - stage.start < MIN_READINGS or power[first:last].mean() <= floor:
+        span, watts = rise[first:last], power[first:last].mean()
+        # A meter's offset is no heating.
+        idle = watts < 0.01 * power.max() and abs(span[-1]) < min(_LEAST_RISE_K, 0.1 * highest)
+        if (
+            stage.stop - stage.start < 3
+            or idle
+            or watts <= max(1e-3 * power.max(), 6 * power_noise / np.sqrt(last - first))
+        ):
             continue
-        span = rise[first:last]
         level = np.ptp(span) <= _LEVEL * abs(span.mean()) + noise and abs(span.mean()) > max(
             noise, _LEAST_RISE_K
         )
         held_s, ramp_s = time_s[stage.stop - 1] - time_s[stage.start], time_s[stage.start] - time_s[approach]
-        if level and held_s >= min(0.2 * ramp_s, _LASTING_S):
+        if level and stage.stop - stage.start >= MIN_READINGS and held_s >= min(0.2 * ramp_s, _LASTING_S):
             if steps > 2 or stage.start - approach >= MIN_READINGS:
                 # Its first quarter is left to the approach, whose heat is still arriving.
                 hold = min(stage.start + (stage.stop - stage.start) // 4, stage.stop - MIN_READINGS)

@@ -77,11 +77,21 @@ def integral(values: Array, time_s: Array) -> Array:
     return np.concatenate([np.zeros_like(values[..., :1]), np.cumsum(areas, axis=-1)], axis=-1)
 
 
-def lagged(values: Array, time_s: Array, lags_s: Array) -> Array:
-    """The series through a first-order lag, a row for each. It starts at rest."""
+def lagged(values: Array, time_s: Array, lags_s: Array, before: float) -> Array:
+    """The series through a first-order lag, a row for each. It starts from `before`."""
     kept = np.exp(-np.diff(time_s)[:, None] / lags_s)
     middles = (values[1:] + values[:-1]) / 2
-    result = np.full((len(values), len(lags_s)), values[0])
+    result = np.full((len(values), len(lags_s)), before)
     for row, (share, value) in enumerate(zip(kept, middles, strict=True)):
         result[row + 1] = value + share * (result[row] - value)
     return result.T
+
+
+def spline_correction(time_s: Array) -> Array:
+    """A series times this matrix is what trapezoids miss of its running integral, by a cubic spline."""
+    from scipy.interpolate import CubicSpline
+
+    steps, unit = np.diff(time_s), np.eye(len(time_s))
+    if steps.min() <= 0 or np.abs(np.diff(np.log(steps))).max() > np.log(5):  # a spline would swing
+        return np.zeros_like(unit)
+    return CubicSpline(time_s, unit).antiderivative()(time_s).T - integral(unit, time_s)

@@ -12,6 +12,7 @@ from graybody.control.forecast import forecast
 from graybody.control.history import History
 from graybody.control.runner import Runner
 from graybody.errors import SafetyError
+from graybody.link.limits import guard_limits
 from graybody.link.observer import Reading
 from graybody.rig.wiring import inputs
 from logs import codes, holds
@@ -190,3 +191,14 @@ def test_the_live_history_stays_bounded_and_keeps_the_newest():
     record = history.record(virtual.rig, [])
     assert len(record) <= 4096
     assert record.time[-1] > 300_000 - 128 and record.time[0] > 100_000
+
+
+@pytest.mark.parametrize(("method", "power"), [("plates", "4 W"), ("power-difference", "10 W")])
+def test_a_steady_method_waits_out_a_step_of_power(method, power):
+    run = drive(bench(method, 0.8, plan={"rises": None, "powers": [power]}, node={"interval": "10 s"}))
+    assert not events(run, "unfinished") and holds(run.result().emissivity, 0.8)
+
+
+def test_a_shunt_that_would_saturate_is_refused_before_any_heat():
+    with pytest.raises(InputError, match=r"0\.82 A with this shunt"):
+        guard_limits(bench(node={"chip": {"meter": {"type": "INA226"}}}).rig)

@@ -95,3 +95,25 @@ def test_two_runs_at_one_temperature_cancel_the_air(tmp_path):
     result = graybody.analyze(files, tmp_path / "rig.toml")
     assert result.emissivity.value == pytest.approx(0.4, abs=0.005)
     assert np.isclose(result.points[0].losses_W["convection"], 3, rtol=0.01)
+
+
+def test_a_hot_sample_read_seldom_keeps_its_curve_inside_the_band(tmp_path):
+    columns = log(lambda t, T: 0.0, 4000, emissivity=0.36, start=900, step=2.0, noise=0.05)
+    result = analyze(tmp_path, {name: column[::40] for name, column in columns.items()}, transient())
+    assert all(holds(node.emissivity, 0.36) for node in result.curve)
+
+
+def test_a_meters_offset_is_not_taken_for_heating_and_is_named(tmp_path):
+    columns = log(lambda t, T: 12.0 * (t < 1500), 6000, emissivity=0.6, step=4.0)
+    result = analyze(tmp_path, columns | {"P": columns["P"] + 0.05}, transient(powered=True))
+    assert result.points[0].start_s >= 1500 and "power_offset" in codes(result)
+
+
+def test_the_heated_part_is_left_out_under_a_drifting_wall(tmp_path):
+    columns = log(lambda t, T: 6.0 * (t < 800), 5000, emissivity=0.6, wall=lambda t: WALL + 0.004 * t)
+    assert holds(analyze(tmp_path, columns, transient()).emissivity, 0.6)
+
+
+def test_a_curve_that_has_absorbed_a_pump_down_is_doubted(tmp_path):
+    columns = cooling(leak=lambda t: 0.06 * np.exp(-t / 400))
+    assert "curve_unlikely" in codes(analyze(tmp_path, columns, transient()))

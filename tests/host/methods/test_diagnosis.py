@@ -21,6 +21,8 @@ def points(rises, emissivity=0.9, leak=0.0):
         (points([30]), NO_TIME, set()),
         (points([30], 1.2), NO_TIME, {"above_one"}),
         (points([30]), NO_TIME + '[loss.rod]\nconductance = "0.1 W/K"\n', {"below_zero"}),
+        (points([30], 0.0009), NO_TIME, {"too_low"}),
+        (points([30, 0.1]) | {"P": np.array([holding(30), 0])}, NO_TIME, {"step_unused"}),
         (points([2]), NO_TIME, {"rise_too_small"}),
         (points([30]), NO_TIME.replace('pressure = "0 Pa"', ""), {"no_pressure"}),
         (points([30]), NO_TIME.replace("0 Pa", "0.1 Pa"), set()),
@@ -111,3 +113,23 @@ def test_several_files_are_one_campaign(tmp_path):
     assert holds(result.emissivity, 0.9)
     with pytest.raises(graybody.InputError, match="twice"):
         graybody.analyze(files[:1] * 2, tmp_path / "rig.toml")
+
+
+@pytest.mark.parametrize(("ohm", "expected"), [(10, set()), (100, {"resistance_mismatch"})])
+def test_voltage_over_current_is_held_against_the_stated_resistance(tmp_path, ohm, expected):
+    amperes = np.sqrt(holding(np.array([30.0])) / 10)
+    meter = f'[channel.U]\nrole = "voltage"\nunit = "V"\n[heater]\nresistance = "{ohm} ohm"\n'
+    text = NO_TIME.replace('"power"\nunit = "W"', '"current"\nunit = "A"') + meter
+    assert codes(analyze(tmp_path, points([30]) | {"P": amperes, "U": 10 * amperes}, text)) == expected
+
+
+def test_rounding_in_a_table_shows_no_trend_and_no_loss(tmp_path):
+    columns = points([20.03, 35.04, 49.96, 70.04, 90.02], 0.8)
+    result = analyze(tmp_path, columns | {"T": columns["T"].round(1)}, NO_TIME.replace("0 ± 0.03 K", "0 K"))
+    assert holds(result.slope_per_K, 0) and holds(result.separation.conductance_W_K, 0)
+
+
+def test_a_column_may_be_called_like_a_unit(tmp_path):
+    columns = {"Pa" if name == "P" else name: column for name, column in points([30]).items()}
+    result = analyze(tmp_path, columns, NO_TIME.replace("channel.P]", "channel.Pa]"))
+    assert result.emissivity.value == pytest.approx(0.9)

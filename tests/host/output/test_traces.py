@@ -1,6 +1,7 @@
 import numpy as np
 
-from graybody.output.traces import envelope, pauses
+from graybody.output.traces import envelope
+from graybody.tables.pauses import pauses
 
 
 def test_two_weeks_thin_to_a_screenful_and_keep_every_spike():
@@ -37,5 +38,5 @@ def test_countless_gaps_do_not_swell_the_curve():
 
 
 def test_a_silence_is_a_pause_but_a_slower_rate_is_not():
-    assert pauses(np.array([0.0, 1, 2, 2, 500, 501, 502])) == [4]
-    assert pauses(np.array([0.0, 1, 2, 62, 122, 182])) == []
+    assert pauses(np.r_[0.0:9, 8, 500:503]) == [10]
+    assert pauses(np.r_[0.0:20, 80:500:60]) == []

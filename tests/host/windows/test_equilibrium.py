@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from graybody import NoResultError
 from logs import WALL, analyze, codes, holding, holds, log, rig, steps
@@ -116,13 +117,15 @@ def test_the_holds_of_another_thermostat_are_found(tmp_path):
     assert all(holds(point.emissivity, 0.9) for point in result.points)
 
 
-def test_a_heater_switched_on_and_off_by_a_relay_gives_the_right_answer_or_none(tmp_path):
-    columns = log(lambda t, T: 6.0 * (T < WALL + 30), 9000, step=2.0)
-    try:
-        result = analyze(tmp_path, columns)
-    except NoResultError:
-        return
-    assert all(holds(point.emissivity, 0.9) for point in result.points)
+@pytest.mark.parametrize(
+    "power",
+    [lambda t, T: 6.0 * (T < WALL + 30), lambda t, T: 4.0 * (t % 100 < 50), lambda t, T: 4.0 * (t % 12 < 6)],
+    ids=["relay", "timer", "quick timer"],
+)
+def test_a_heater_switched_on_and_off_is_judged_by_its_mean(tmp_path, power):
+    result = analyze(tmp_path, log(power, 9000, step=2.0))
+    assert len(result.points) <= 2 and all(holds(point.emissivity, 0.9) for point in result.points)
+    assert result.emissivity.U95 < 0.1
 
 
 def test_no_window_spans_a_pause(tmp_path):
@@ -167,3 +170,65 @@ def test_creep_within_one_step_of_a_coarse_logger_is_in_the_budget(tmp_path):
     columns["P"] = np.full(30, holding(30))
     columns["T"][:12] = WALL + 29 + 0.5 * (np.arange(12) % 2)
     assert holds(analyze(tmp_path, columns, rig('heat_capacity = "130 J/K"')).emissivity, 0.9)
+
+
+def test_a_coarse_logger_resting_on_one_digit_does_not_make_a_rising_step_steady(tmp_path):
+    for seed, offset in enumerate((0.1, 0.4, 0.7)):
+        columns = steps([15, 35, 60], 2000, seed=seed)
+        result = analyze(tmp_path, columns | {"T": np.round(columns["T"] + offset) - offset})
+        assert [point.status for point in result.points] == ["transient"] * 3
+        assert holds(result.emissivity, 0.9) and "pumped_down" not in codes(result)
+
+
+@pytest.mark.parametrize("lag", [30, 150])
+def test_a_lagging_heater_leaves_short_steps_right(tmp_path, lag):
+    asked = steps([15, 35, 60], 1000, step=2.0)["P"]
+    arriving = lfilter([2 / lag], [1, 2 / lag - 1], asked)
+    columns = log(lambda t, T: arriving[round(t / 2)], 3000, step=2.0, noise=0.05) | {"P": asked}
+    result = analyze(tmp_path, columns)
+    assert len(result.points) == 3 and all(holds(point.emissivity, 0.9) for point in result.points)
+
+
+@pytest.mark.parametrize("channel", ["T", "wall", "P"])
+@pytest.mark.parametrize("rows", [[1900], [700, 701, 1990]])
+def test_spikes_are_left_out_and_named(tmp_path, channel, rows):
+    columns = steps([35], 20000)
+    clean = analyze(tmp_path, columns).emissivity
+    columns[channel][rows] *= 1.3
+    result = analyze(tmp_path, columns)
+    assert [(w.code, f"spike in {channel}," in w.message) for w in result.warnings] == [("spikes", True)]
+    assert result.emissivity.value == pytest.approx(clean.value, abs=1e-4)
+
+
+def test_a_logger_that_slows_down_loses_nothing(tmp_path):
+    columns = steps([15, 35], 20000)
+    kept = (columns["t"] < 3000) | (columns["t"] % 300 == 0)
+    result = analyze(tmp_path, {name: column[kept] for name, column in columns.items()})
+    assert [point.end_s > 19000 for point in result.points] == [True, True] and not result.warnings
+
+
+def test_steps_of_ten_readings_are_told_apart(tmp_path):
+    assert len(analyze(tmp_path, steps([15, 35, 60], 3000, step=300.0)).points) == 3
+
+
+def test_a_meters_offset_is_no_step(tmp_path):
+    columns = steps([0, 35], 20000)
+    assert len(analyze(tmp_path, columns | {"P": columns["P"] + 0.003}).points) == 1
+
+
+def test_steps_before_the_pump_started_are_left_out(tmp_path):
+    columns = log(lambda t, T: holding(15 if t < 10000 else 35), 40000, leak=lambda t: 0.045 * (t < 20000))
+    result = analyze(tmp_path, columns)
+    assert [point.start_s > 20000 for point in result.points] == [True] and "pumped_down" in codes(result)
+
+
+@pytest.mark.parametrize(
+    ("columns", "advice"),
+    [
+        (steps([35], 9000) | {"P": np.full(900, -2.0)}, "negative"),
+        (steps([0], 9000, start=WALL + 50), "transient"),
+    ],
+)
+def test_a_log_without_a_step_gets_the_likely_cause(tmp_path, columns, advice):
+    with pytest.raises(NoResultError, match=advice):
+        analyze(tmp_path, columns)
