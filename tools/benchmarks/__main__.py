@@ -14,6 +14,7 @@ NAMES = (
     "large_files",
     "pages",
     "faults",
+    "heap",
     "durability",
     "endurance",
 )

@@ -133,9 +133,10 @@ def _rises_again(record: Record, stage: Stage) -> float | None:
         return None
     window = Window(record, stage.start, stage.stop, 40)
     kelvin, power = window.role("sample"), window.binned(record.power(None))
-    noise = (
-        20 * window.bin_noise(record.role("sample")) + 1.5 * record.step("sample") + 0.004 * np.ptp(kelvin)
+    noise = max(
+        20 * window.bin_noise(record.role("sample")), 5 * float(np.median(np.abs(np.diff(kelvin, 2))))
     )
+    noise += 1.5 * record.step("sample") + 0.004 * np.ptp(kelvin)
     seconds = np.maximum(np.diff(window.time_s)[2:], 1e-9)  # past any lag
     # Kelvin gained in each bin beyond the slowest pace so far, both outright and over the wall.
     rates = [np.diff(series)[2:] / seconds for series in (kelvin, kelvin - window.role("enclosure"))]

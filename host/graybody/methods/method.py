@@ -17,8 +17,15 @@ from graybody.sensors.record import Record
 from graybody.uncertainty.estimate import Estimate
 from graybody.uncertainty.inputs import Inputs, Source
 from graybody.uncertainty.propagate import propagate
-from graybody.windows.stages import Stage, level_stages
-from graybody.windows.statistics import bin_edges, bin_means, polynomials, scatter_of, white_noise
+from graybody.windows.stages import Stage, level_stages, planned_stages
+from graybody.windows.statistics import (
+    bin_edges,
+    bin_means,
+    polynomials,
+    scatter_of,
+    slope_weights,
+    white_noise,
+)
 from graybody.windows.steady import MIN_READINGS, drift_is_small, is_level, steady_tail
 from graybody.windows.window import STEADY_BINS, Window, in_step
 
@@ -27,6 +34,7 @@ from graybody.windows.window import STEADY_BINS, Window, in_step
 Terms = dict[str, Value]
 LOSS = "loss "
 MAX_POINTS = 2000
+_MOST_DRIVE_DRIFT = 0.2
 
 
 @dataclass
@@ -185,14 +193,21 @@ class SteadyMethod(Method):
             return heat / np.mean(heat)
         return self.equation(s)["emissivity"]
 
-    def _is_steady(self, window: Window, horizon_s: float) -> bool:
+    def _is_steady(self, window: Window, horizon_s: float, slack: float) -> bool:
+        drive = window.binned(self.drive(window.record))
+        if not abs(slope_weights(window.time_s) @ drive) * horizon_s <= _MOST_DRIVE_DRIFT * slack * abs(
+            drive.mean()
+        ):
+            return False  # in a short window, ε's own noise could hide that
         fine = Window(window.record, window.rows.start, window.rows.stop, 16 * STEADY_BINS)
         edges = bin_edges(0, len(fine.time_s), STEADY_BINS)
         time_s, thinning = bin_means(fine.time_s, edges), np.sqrt((len(edges) - 1) / len(fine.time_s))
         for sample in window.rig.measured:
             with np.errstate(all="ignore"):
                 series = self.judged(Signals(fine, sample=sample)) + np.zeros_like(fine.time_s)
-            noise, scale = white_noise(series) * thinning, max(abs(float(series.mean())), 0.2)
+            if not np.isfinite(series).all():
+                return False
+            noise, scale = white_noise(series) * thinning, slack * max(abs(float(series.mean())), 0.2)
             series = bin_means(series, edges)
             if not (
                 is_level(series, noise, scale) and drift_is_small(time_s, series, noise, horizon_s / scale)
@@ -200,17 +215,24 @@ class SteadyMethod(Method):
                 return False
         return True
 
-    def locate(self, record: Record, stage: Stage) -> Window | None:
+    def locate(self, record: Record, stage: Stage, slack: float = 1.0) -> Window | None:
         start = stage.hold or stage.start
         # A drift is taken to go on for as long again as it has been watched.
         horizon_s = float(record.time[stage.stop - 1] - record.time[start])
-        return steady_tail(record, start, stage.stop, lambda window: self._is_steady(window, horizon_s))
+        return steady_tail(
+            record, start, stage.stop, lambda window: self._is_steady(window, horizon_s, slack)
+        )
 
     def windows(self, record: Record) -> list[Window]:
         if record.time_s is None:
             return rows_as_windows(record)
         stages = level_stages(record, self.drive(record))
-        found = [self.locate(record, stage) for stage in stages]
+        # A run ends a step the moment that it passes, on averaged readings, so it may just fail on these.
+        planned = bool(planned_stages(record))
+        found = [
+            self.locate(record, stage) or (self.locate(record, stage, 2.0) if planned else None)
+            for stage in stages
+        ]
         record.notices += [
             unused(record, stage) for stage, window in zip(stages, found, strict=True) if not window
         ]
