@@ -23,7 +23,7 @@ from graybody.uncertainty.estimate import coverage_factor
 from graybody.windows.settle import settle
 from graybody.windows.steady import MIN_READINGS
 
-_REVIEW_S = (30.0, 300.0)  # the shortest and longest wait between two live results
+REVIEW_S = (30.0, 300.0)  # the shortest and longest wait between two live results
 _DRIFT_READINGS = 30
 
 
@@ -41,7 +41,7 @@ class Monitor:
         self._show = show
         self._first = rig.measured[0]
         self._recent: deque[tuple[float, float]] = deque(maxlen=_DRIFT_READINGS)
-        self._since_s, self._review_s = 0.0, _REVIEW_S[0]
+        self._since_s, self._review_s = 0.0, REVIEW_S[0]
 
     def resume(self, table: Table) -> None:
         """The heater has been off for an unknown time, so live results start afresh."""
@@ -57,7 +57,7 @@ class Monitor:
         events = self.act(reading)
         if reading.live and reading.time_s >= self._review_s and not self.done:
             wait_s = 0.08 * (reading.time_s - self._since_s)
-            self._review_s = reading.time_s + min(max(wait_s, _REVIEW_S[0]), _REVIEW_S[1])
+            self._review_s = reading.time_s + min(max(wait_s, REVIEW_S[0]), REVIEW_S[1])
             record = self.history.record(self.rig, self.bench.distrusted)
             if len(record) >= MIN_READINGS:
                 events += self.review(record, reading.time_s)
@@ -70,7 +70,7 @@ class Monitor:
         self.review_soon(time_s)
 
     def review_soon(self, time_s: float) -> None:
-        self._since_s, self._review_s = time_s, time_s + _REVIEW_S[0]
+        self._since_s, self._review_s = time_s, time_s + REVIEW_S[0]
 
     def act(self, reading: Reading) -> list[Event]:
         self.status.message = "Recording"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from graybody.control.enough import LEAST_S, Patience
 from graybody.control.interlocks import Sight, Vacuum
-from graybody.control.monitor import Monitor
+from graybody.control.monitor import REVIEW_S, Monitor
 from graybody.control.status import Status
 from graybody.control.steps import Step, deadline_s, hottest_K, steps_of
 from graybody.control.zone import Zone
@@ -187,6 +187,7 @@ class Runner(Monitor):
             return []
         if step.kind == "cool":
             self.report(self.method.measure_stage(record, Stage(0, len(record))))
+            self._review_s = time_s + REVIEW_S[1]  # a curve is slow to fit, and no decision waits for it
             return []
         if step.kind == "power":
             self.predict(record)

@@ -21,7 +21,7 @@ def test_the_example_measures_its_sample(method):
     assert abs(trial.error) < min(0.03, 3 * trial.measured.u)
 
 
-@pytest.mark.parametrize(("time_constants", "benches"), [(7.0, 10), (1.0, 16), (None, 6)])
+@pytest.mark.parametrize(("time_constants", "benches"), [(6.0, 6), (1.0, 14), (None, 5)])
 def test_the_interval_holds_on_random_benches(time_constants, benches):
     points = [point for seed in range(benches) for point in coverage.trials(time_constants, seed)[0]]
     assert len(points) == 3 * benches

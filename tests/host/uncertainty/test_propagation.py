@@ -113,7 +113,10 @@ def test_a_trend_against_gtc():
     design = np.column_stack([np.ones(4), kelvin])
     found, _ = combine.fit(ours, design, combine.inverse_variances(ours))
     for parameter, expected in zip(found, GTC.type_b.line_fit_wls(kelvin, theirs).a_b, strict=True):
-        assert (parameter.value, parameter.u) == pytest.approx((expected.x, expected.u))
+        declared = [
+            share for source, share in parameter.components.items() if not source.name.startswith("model")
+        ]
+        assert (parameter.value, np.linalg.norm(declared)) == pytest.approx((expected.x, expected.u))
 
 
 def test_a_shared_error_does_not_excuse_a_disagreement():
