@@ -8,7 +8,7 @@ and then the registers.
 from machine import SPI
 
 from chip import ChipError, SpiChip
-from graybody_protocol.messages import FROZEN, NO_ANSWER, OPEN, OUT_OF_RANGE
+from graybody_protocol.messages import NO_ANSWER, OPEN, OUT_OF_RANGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,12 +41,10 @@ def _conversion(timing: tuple, mux: int, pga: int, reference: int = 0) -> tuple:
 
 class ADS1220(SpiChip):
     def __init__(self, spi: SPI, cs: int) -> None:
-        super().__init__(spi, cs)
+        super().__init__(spi, cs, _conversion(_QUICK, _SUPPLY, _BYPASS))
         self._registers = bytearray(len(_READ_REGISTERS))
         self._data = bytearray(len(_READ_DATA))
         self._again = bytearray(len(_READ_DATA))
-        self._witness = _conversion(_QUICK, _SUPPLY, _BYPASS)
-        self._code = 0
 
     def prepare(self, mode: str, plus: int, minus: int, gain: int) -> tuple:
         if mode == "grounded" and minus == _AVSS and 0 <= plus < _AVSS:
@@ -97,8 +95,4 @@ class ADS1220(SpiChip):
                 yield from self._convert(probe)
                 if self._code == _FULL_SCALE:
                     flags[channel] |= OPEN
-        # A converter that repeats itself cannot give a different code for a different input.
-        last = self._code
-        yield from self._convert(self._witness)
-        if self._code == last:
-            raise ChipError(FROZEN)
+        yield from self._check_frozen()

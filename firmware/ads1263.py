@@ -41,12 +41,10 @@ def _conversion(timing: tuple, pga: int, mux: int, reference: int) -> tuple:
 
 class ADS1263(SpiChip):
     def __init__(self, spi: SPI, cs: int, reference: int) -> None:
-        super().__init__(spi, cs)
+        super().__init__(spi, cs, _conversion(_QUICK, 0, _ANALOG_SUPPLY, 0))
         self._external = (0x09, 0x12, 0x1B)[reference]
         self._registers = bytearray(len(_READ_REGISTERS))
         self._data = bytearray(len(_READ_DATA))
-        self._witness = _conversion(_QUICK, 0, _ANALOG_SUPPLY, 0)
-        self._code = 0
 
     def prepare(self, mode: str, plus: int, minus: int, gain: int) -> tuple:
         if mode not in ("floating", "grounded", "ratio") or not (0 <= plus <= 10 and 0 <= minus <= 10):
@@ -92,8 +90,4 @@ class ADS1263(SpiChip):
                 yield from self._convert(probe)
                 if self._code == _FULL_SCALE:
                     flags[channel] |= OPEN
-        # A converter that repeats itself cannot give a different code for a different input.
-        last = self._code
-        yield from self._convert(self._witness)
-        if self._code == last:
-            raise ChipError(FROZEN)
+        yield from self._check_frozen()

@@ -2,7 +2,7 @@
 
 from machine import SPI, Pin
 
-from graybody_protocol.messages import NO_ANSWER
+from graybody_protocol.messages import FROZEN, NO_ANSWER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,10 +42,25 @@ class Chip:
 
 
 class SpiChip(Chip):
-    def __init__(self, spi: SPI, cs: int) -> None:
+    """A converter. `witness` is a conversion of an input that no channel has."""
+
+    def __init__(self, spi: SPI, cs: int, witness: tuple) -> None:
         super().__init__()
         self._spi = spi
         self._cs = Pin(cs, Pin.OUT, value=1)
+        self._witness = witness
+        self._code = 0
+
+    def _convert(self, conversion: tuple) -> "Generator[int, None, None]":
+        """Leaves the result in _code."""
+        raise NotImplementedError
+
+    def _check_frozen(self) -> "Generator[int, None, None]":
+        # A converter that repeats itself cannot give a different code for a different input.
+        last = self._code
+        yield from self._convert(self._witness)
+        if self._code == last:
+            raise ChipError(FROZEN)
 
     def exchange(self, out: bytes, into: bytearray) -> None:
         self._cs.value(0)

@@ -3,18 +3,14 @@
 import argparse
 
 from graybody.analysis import analyze_campaign, open_campaign
-from graybody.cli.file_options import add_file_options, file_options
+from graybody.cli.file_options import add_campaign_arguments, file_options
 from graybody.output.terminal import result_text
 from graybody.output.text import print_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
-    )
-    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    add_campaign_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -5,7 +5,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from graybody.cli.file_options import add_file_options, file_options
+from graybody.cli.file_options import add_campaign_arguments, file_options
 from graybody.errors import InputError
 from graybody.output.files import check_target, replacing
 from graybody.output.text import printable
@@ -14,10 +14,7 @@ _LONG = 300_000  # rows
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
-    )
-    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    add_campaign_arguments(parser)
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE", help="a .csv or an .xlsx")
     group = parser.add_argument_group(
         "what to write", "Without one of these: readings in °C, V, A, W, Pa, W/m²."
@@ -31,7 +28,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choice.add_argument(f"--{content}", dest="content", action="store_const", const=content, help=summary)
     parser.set_defaults(content="converted")
     parser.add_argument("--force", action="store_true", help="replace FILE if it exists")
-    add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

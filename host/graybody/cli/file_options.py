@@ -1,4 +1,4 @@
-"""The flags that decide what a data file leaves open."""
+"""The arguments that name data files, and decide what a file leaves open."""
 
 import argparse
 from dataclasses import fields
@@ -14,6 +14,14 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--delimiter", metavar=_listed(DELIMITERS), help="what separates the cells")
     group.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
     group.add_argument("--sheet", metavar="SHEET", help="a workbook's sheet, by name or position from 1")
+
+
+def add_campaign_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
+    )
+    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    add_file_options(parser)
 
 
 def file_options(arguments: argparse.Namespace) -> ReadOptions:

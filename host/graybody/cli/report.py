@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from graybody.cli.file_options import add_file_options, file_options
+from graybody.cli.file_options import add_campaign_arguments, file_options
 from graybody.errors import InputError
 from graybody.output.files import check_target
 from graybody.output.text import printable
@@ -13,10 +13,7 @@ FORMATS = ("svg", "pdf", "png")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "data", nargs="+", metavar="DATA", help="a run file or a table; several are one campaign"
-    )
-    parser.add_argument("--rig", metavar="RIG", help="the rig file; a run file brings its own")
+    add_campaign_arguments(parser)
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="FILE.html", help="the page")
     parser.add_argument(
         "--figures",
@@ -26,7 +23,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also save each figure beside the page, as FILE-NAME.svg and so on; may be repeated",
     )
     parser.add_argument("--force", action="store_true", help="replace files that exist")
-    add_file_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 from graybody.control.checkout_pulse import REST_READINGS, Pulse, Rest, circuit, drift
 from graybody.errors import SafetyError
 from graybody.link.configuration import configuration
+from graybody.link.limits import STRAY_SHARE
 from graybody.link.session import record
 from graybody.notice import Notice
 from graybody.rig.channel import ROLE_UNITS
@@ -21,7 +22,6 @@ from graybody.runfile.reader import Raw, read_raw
 from graybody_protocol import messages as m
 
 _NOISY_K = 0.05  # ten times what a sound thermocouple shows
-_STRAY_SHARE = 0.01  # of max_current, as the node judges it
 _FOLLOWS = 0.2  # of the largest rise
 _SMALLEST_RISE_K = 0.03
 _RESISTANCE_TOLERANCE = 0.1
@@ -119,7 +119,7 @@ def _survey(rig: Rig, rest: Rest, raw: Raw) -> Checkout:
                 "noisy", f"{key} has {channel.noise:.2f} K of noise. Check its shield and its ground."
             )
         driven = channel.role == "current" and rig.heaters
-        if driven and most and abs(channel.value or 0) > _STRAY_SHARE * most.value:
+        if driven and most and abs(channel.value or 0) > STRAY_SHARE * most.value:
             found.problem(
                 "stray_current",
                 f"{key} reads {channel.value:.3g} A with the heater off. "
@@ -145,7 +145,7 @@ def _judge_heater(rig: Rig, pulse: Pulse, found: Checkout) -> bool:
     volts, amperes = map(float, electrical[row])
     heater = HeaterCheck(sample, None, volts * amperes, float(np.sum(electrical.prod(axis=1))))
     found.heaters.append(heater)
-    if amperes < _STRAY_SHARE * rig.heater.max_current.value / 10:
+    if amperes < STRAY_SHARE * rig.heater.max_current.value / 10:
         found.problem("no_current", f"{whose} takes no current. Check its supply, its fuse and the stage.")
         return False
     for channel in found.channels:

@@ -72,7 +72,7 @@ class Circuit:
 
 def circuit(rig: Rig, heater: HeaterOutput, wired: list[str]) -> Circuit:
     """The rig must be one that the node accepts for heating."""
-    fed = [heater.sample] if heater.sample else [None, *rig.samples]
+    fed = rig.fed_by(heater)
 
     def channels(role: str) -> list[str]:
         return list(dict.fromkeys(n for sample in fed for n in rig.channels(role, sample) if n in wired))

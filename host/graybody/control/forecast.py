@@ -15,6 +15,7 @@ from graybody.methods.losses import body_losses
 from graybody.methods.registry import method_of
 from graybody.methods.signals import Signals
 from graybody.methods.summary import summarise
+from graybody.physics.gas import ATMOSPHERE_PA
 from graybody.physics.radiation import black_flux
 from graybody.result import Result
 from graybody.rig.schema import Rig
@@ -61,7 +62,7 @@ class _Sample:
         self.wall_K = wall.value if wall else ROOM_K
         if not wall:
             self.assumptions.append(f"The surroundings are at {ROOM_K:g} K.")
-        self._pascal = 101325.0 if rig.convection else HIGH_VACUUM_PA
+        self._pascal = ATMOSPHERE_PA if rig.convection else HIGH_VACUUM_PA
         if rig.channels("pressure"):
             self.assumptions.append(f"The gauge reads {self._pascal:g} Pa.")
         self.kelvin = self.wall_K + np.geomspace(1e-3, 1000, 2000)

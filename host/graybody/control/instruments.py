@@ -23,7 +23,7 @@ class Instruments:
         raw = self._converter.raw(terminals)
         for name, value in raw.items():
             self.dropouts[name] += math.isnan(value) and not math.isnan(self.raw.get(name, 0.0))
-        self.raw, self.values = raw, self._converter.reading(terminals)
+        self.raw, self.values = raw, self._converter.from_raw(raw)
 
     def trusted(self, role: str, sample: str | None = None) -> list[str]:
         """An open wire flickers through plausible values, so a sensor is out while a sounder one is left."""

@@ -13,7 +13,7 @@ from graybody.sensors.convert import Conversion
 from graybody.sensors.scale import ZERO_CELSIUS
 
 JUNCTION_K = np.linspace(-20, 70, 10) + ZERO_CELSIUS  # the node faults outside this range
-_STRAY_SHARE = 0.01  # of max_current
+STRAY_SHARE = 0.01  # of max_current
 _STRAY_FLOOR = 16  # codes: above any power monitor's offset
 _STEPS = 8001
 
@@ -95,7 +95,7 @@ def _circuit(codes: _Codes, voltage: str, current: str, amperes: float, watts: f
             "Use a smaller shunt, or lower heater.max_current to that."
         )
     highest = math.floor(amperes / abs(ampere))
-    stray = max(round(_STRAY_SHARE * min(highest, codes.wired[current].max_code)), _STRAY_FLOOR)
+    stray = max(round(STRAY_SHARE * min(highest, codes.wired[current].max_code)), _STRAY_FLOOR)
     product = min(math.floor(watts / abs(volt * ampere)), 2**62)
     return [codes.place[voltage], codes.place[current], min(highest, 2**31), stray, product]
 
@@ -116,7 +116,7 @@ def guard_limits(rig: Rig) -> dict[str, Any]:
             parts.setdefault(rig.channel[name].sample, []).append(name)
     circuits: dict[str, str] = {}
     for heater in rig.heaters:
-        fed = [heater.sample] if heater.sample else [None, *rig.samples]
+        fed = rig.fed_by(heater)
         whose = f' and sample = "{heater.sample}"' if heater.sample else ""
         if not any(codes.of(rig.heated_role, sample) for sample in fed):
             raise InputError(

@@ -193,8 +193,8 @@ class SteadyMethod(Method):
             return heat / np.mean(heat)
         return self.equation(s)["emissivity"]
 
-    def _is_steady(self, window: Window, horizon_s: float, slack: float) -> bool:
-        drive = window.binned(self.drive(window.record))
+    def _is_steady(self, window: Window, whole_drive: Array, horizon_s: float, slack: float) -> bool:
+        drive = window.binned(whole_drive)
         if not abs(slope_weights(window.time_s) @ drive) * horizon_s <= _MOST_DRIVE_DRIFT * slack * abs(
             drive.mean()
         ):
@@ -215,22 +215,23 @@ class SteadyMethod(Method):
                 return False
         return True
 
-    def locate(self, record: Record, stage: Stage, slack: float = 1.0) -> Window | None:
+    def locate(self, record: Record, drive: Array, stage: Stage, slack: float = 1.0) -> Window | None:
         start = stage.hold or stage.start
         # A drift is taken to go on for as long again as it has been watched.
         horizon_s = float(record.time[stage.stop - 1] - record.time[start])
         return steady_tail(
-            record, start, stage.stop, lambda window: self._is_steady(window, horizon_s, slack)
+            record, start, stage.stop, lambda window: self._is_steady(window, drive, horizon_s, slack)
         )
 
     def windows(self, record: Record) -> list[Window]:
         if record.time_s is None:
             return rows_as_windows(record)
-        stages = level_stages(record, self.drive(record))
+        drive = self.drive(record)
+        stages = level_stages(record, drive)
         # A run ends a step the moment that it passes, on averaged readings, so it may just fail on these.
         planned = bool(planned_stages(record))
         found = [
-            self.locate(record, stage) or (self.locate(record, stage, 2.0) if planned else None)
+            self.locate(record, drive, stage) or (self.locate(record, drive, stage, 2.0) if planned else None)
             for stage in stages
         ]
         record.notices += [
@@ -253,7 +254,7 @@ class SteadyMethod(Method):
         return Measured("steady", window, sample, propagate(equation, trials))
 
     def measure_stage(self, record: Record, stage: Stage) -> list[Measured]:
-        window = self.locate(record, stage)
+        window = self.locate(record, self.drive(record), stage)
         return [self.point(window, sample, 0, {}) for sample in record.rig.measured] if window else []
 
     def measure(self, records: Sequence[Record], trials: int) -> list[Measured]:

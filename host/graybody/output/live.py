@@ -165,7 +165,7 @@ class Follower:
     @property
     def sample(self) -> str | None:
         """The one that the estimate is of, where the rig has several."""
-        return next(iter(self._run.rig.unknowns), None) if self._run else None
+        return self._run.rig.measured[0] if self._run else None
 
     def status(self) -> dict[str, Any]:
         """Public: docs/results.md describes each field."""

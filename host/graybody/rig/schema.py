@@ -330,6 +330,10 @@ class Rig(Section):
         own = [HeaterOutput(name, s.pwm_pin) for name, s in self.samples.items() if s.pwm_pin is not None]
         return own or ([] if self.heater.pwm_pin is None else [HeaterOutput(None, self.heater.pwm_pin)])
 
+    def fed_by(self, heater: HeaterOutput) -> list[str | None]:
+        """The owners of the channels that belong to a heater. One without a sample of its own feeds them all."""
+        return [heater.sample] if heater.sample else [None, *self.samples]
+
     @property
     def guards(self) -> list[str]:
         """The temperature channels on heated parts."""

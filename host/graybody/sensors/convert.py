@@ -98,8 +98,9 @@ class Converter:
         """From SI at the terminals to each channel's raw unit."""
         return {name: self._rig.channel[name].raw_from_si(value) for name, value in values.items()}
 
+    def from_raw(self, raw: Mapping[str, float]) -> dict[str, float]:
+        conversion = Conversion(self._rig, {name: np.array([value]) for name, value in raw.items()})
+        return {name: float(conversion[name][0]) for name in raw}
+
     def reading(self, values: Mapping[str, float]) -> dict[str, float]:
-        conversion = Conversion(
-            self._rig, {name: np.array([value]) for name, value in self.raw(values).items()}
-        )
-        return {name: float(conversion[name][0]) for name in values}
+        return self.from_raw(self.raw(values))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from graybody.rig.channel import ROLE_UNITS
 from graybody.rig.schema import Rig
 from graybody.sensors.columns import raw_columns, time_axis
-from graybody.sensors.convert import Conversion
 from graybody.sensors.record import Record
 from graybody.sensors.scale import ZERO_CELSIUS
 from graybody.tables.table import Column, Table
@@ -14,17 +13,16 @@ from graybody.tables.table import Column, Table
 def converted(table: Table, rig: Rig) -> Table:
     """The rig's channels in °C, V, A, W, Pa and W/m², with the heater's power where it follows from them."""
     raw = raw_columns(table, rig)
-    conversion = Conversion(rig, raw)
+    record = Record.of(rig, None, raw)
     columns = [column for column in table.columns[:1] if column.name == "seq"]
-    for name in raw:
+    for name, values in record.values.items():
         channel = rig.channel[name]
         if channel.is_temperature:
-            columns.append(Column(name, "degC", conversion[name] - ZERO_CELSIUS))
+            columns.append(Column(name, "degC", values - ZERO_CELSIUS))
         elif channel.role == "monitor":
-            columns.append(Column(name, channel.raw_unit.text, channel.raw_from_si(conversion[name])))
+            columns.append(Column(name, channel.raw_unit.text, channel.raw_from_si(values)))
         else:
-            columns.append(Column(name, ROLE_UNITS[channel.role], conversion[name]))
-    record = Record(rig, None, raw, {name: conversion[name] for name in raw})
+            columns.append(Column(name, ROLE_UNITS[channel.role], values))
     for sample in dict.fromkeys(c.sample for c in rig.channel.values() if c.role in ("voltage", "current")):
         name = f"power {sample}" if sample else "power"
         if rig.has_power(sample) and not rig.channels("power", sample) and name not in raw:
